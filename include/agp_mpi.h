@@ -1,0 +1,39 @@
+/* agp under MPI. Every call is collective over comm, which may be any intracommunicator, and
+ * every rank gets the same status and result. The host initialises and finalises MPI. */
+#ifndef AGP_MPI_H
+#define AGP_MPI_H
+
+#include <mpi.h>
+
+#include "agp.h"
+
+/* Not part of the interface. MPI_Comm_c2f may abort while MPI is not running; the library
+ * reports that state itself, before it looks at the handle. */
+static inline int32_t agp_detail_comm_handle(MPI_Comm comm) {
+    int initialized = 0, finalized = 0;
+    MPI_Initialized(&initialized);
+    MPI_Finalized(&finalized);
+    return initialized && !finalized && comm != (MPI_Comm)0 ? (int32_t)MPI_Comm_c2f(comm) : -1;
+}
+
+/* agp_minimize on the ranks of comm. */
+static inline agp_status agp_minimize_mpi(double (*f)(double), double a, double b, const agp_options *options,
+                                          agp_scheme scheme, MPI_Comm comm, agp_result *result) {
+    return agp_minimize_mpi_f(f, a, b, options, scheme, agp_detail_comm_handle(comm), result);
+}
+
+/* agp_solve on the ranks of comm. */
+static inline agp_status agp_solve_mpi(const agp_problem *problem, const agp_options *options,
+                                       agp_scheme scheme, MPI_Comm comm, double *x, agp_result *result) {
+    return agp_solve_mpi_f(problem, options, scheme, agp_detail_comm_handle(comm), x, result);
+}
+
+/* agp_pareto on the ranks of comm. */
+static inline agp_status agp_pareto_mpi(const agp_problem *problem, const double *bounds, size_t count,
+                                        const agp_options *options, agp_scheme scheme, MPI_Comm comm,
+                                        agp_trials *front, agp_result *result) {
+    return agp_pareto_mpi_f(problem, bounds, count, options, scheme, agp_detail_comm_handle(comm), front,
+                            result);
+}
+
+#endif

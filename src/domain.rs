@@ -1,0 +1,108 @@
+//! The box that a search covers, and the number of constraints on it.
+
+use crate::Error;
+use crate::error::require;
+
+/// The most variables that a problem may have.
+pub const MAX_VARIABLES: usize = 32;
+/// The most constraints that a problem may have.
+pub const MAX_CONSTRAINTS: usize = 256;
+
+/// A problem's shape: all that a search knows of it beforehand.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Domain {
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+    pub constraints: usize,
+}
+
+impl Domain {
+    /// Checks the number of variables, before any bound is read.
+    pub fn check_variables(n: usize) -> Result<(), Error> {
+        require!((1..=MAX_VARIABLES).contains(&n), "n = {n}: a problem has 1 to {MAX_VARIABLES} variables");
+        Ok(())
+    }
+
+    /// Checks the number of constraints.
+    pub fn check_constraints(m: usize) -> Result<(), Error> {
+        require!(m <= MAX_CONSTRAINTS, "{m} constraints: a problem has at most {MAX_CONSTRAINTS}");
+        Ok(())
+    }
+
+    /// Checks one variable's bounds, which the messages call by `names`.
+    pub fn check_bounds(lower: f64, upper: f64, names: [&dyn std::fmt::Display; 2]) -> Result<(), Error> {
+        let [low, high] = names;
+        require!(lower.is_finite(), "{low} = {lower}: a bound must be finite");
+        require!(upper.is_finite(), "{high} = {upper}: a bound must be finite");
+        require!(lower <= upper, "{low} = {lower:?} is above {high} = {upper:?}");
+        Ok(())
+    }
+
+    /// A checked domain.
+    pub fn new(lower: &[f64], upper: &[f64], constraints: usize) -> Result<Self, Error> {
+        require!(
+            lower.len() == upper.len(),
+            "lower has {} bounds, but upper has {}",
+            lower.len(),
+            upper.len()
+        );
+        Self::check_variables(lower.len())?;
+        Self::check_constraints(constraints)?;
+        for (i, (&low, &high)) in lower.iter().zip(upper).enumerate() {
+            Self::check_bounds(low, high, [&format_args!("lower[{i}]"), &format_args!("upper[{i}]")])?;
+        }
+        Ok(Self { lower: lower.to_vec(), upper: upper.to_vec(), constraints })
+    }
+
+    /// The number of variables.
+    #[inline]
+    pub fn variables(&self) -> usize {
+        self.lower.len()
+    }
+
+    /// The number of constraints, and one for the objective.
+    #[inline]
+    pub fn functions(&self) -> usize {
+        self.constraints + 1
+    }
+
+    /// The first axis on which `x` lies outside the box, if any.
+    pub fn outside(&self, x: &[f64]) -> Option<usize> {
+        (0..x.len()).find(|&i| !(self.lower[i]..=self.upper[i]).contains(&x[i]))
+    }
+
+    /// Half of a side, which is finite even where the side is not.
+    #[inline]
+    pub fn half_side(&self, axis: usize) -> f64 {
+        0.5 * self.upper[axis] - 0.5 * self.lower[axis]
+    }
+
+    /// The coordinate at the fraction `u` of a side. It is inside the box, and exact at 0 and 1.
+    #[inline]
+    pub fn at(&self, axis: usize, u: f64) -> f64 {
+        let (lower, upper) = (self.lower[axis], self.upper[axis]);
+        let side = upper - lower;
+        let x = if side.is_finite() { lower + u * side } else { (1.0 - u) * lower + u * upper };
+        if u >= 1.0 || x > upper {
+            upper
+        } else if x < lower {
+            lower
+        } else {
+            x
+        }
+    }
+
+    /// The fraction of a free side at which the coordinate `x` lies.
+    #[inline]
+    pub fn fraction(&self, axis: usize, x: f64) -> f64 {
+        let (lower, upper) = (self.lower[axis], self.upper[axis]);
+        let side = upper - lower;
+        if side.is_finite() { (x - lower) / side } else { (0.5 * x - 0.5 * lower) / self.half_side(axis) }
+    }
+
+    /// The least fraction of a side that is sure to change the coordinate that [`Self::at`] gives.
+    pub fn resolution(&self, axis: usize) -> f64 {
+        let magnitude = self.lower[axis].abs().max(self.upper[axis].abs());
+        2.0 * (magnitude - magnitude.next_down()) / self.half_side(axis)
+    }
+}

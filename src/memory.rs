@@ -1,0 +1,84 @@
+//! Growth that reports a lack of memory, where `Vec` would abort the host.
+//!
+//! Everything whose size follows the number of trials grows through [`Grow`].
+
+/// An allocation was refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OutOfMemory;
+
+/// What must remain after a large growth, for small allocations that cannot report failure.
+const HEADROOM: usize = 4 << 20;
+/// The size in bytes from which a growth counts as large.
+const LARGE: usize = 64 << 10;
+
+/// Fails unless small allocations are still safe.
+pub fn check_headroom() -> Result<(), OutOfMemory> {
+    let mut probe = Vec::<u8>::new();
+    probe.try_reserve_exact(HEADROOM).map_err(|_| OutOfMemory)?;
+    std::hint::black_box(&mut probe);
+    Ok(())
+}
+
+/// Fallible growth of a vector.
+pub trait Grow<T> {
+    /// Makes room for `additional` more elements.
+    fn make_room(&mut self, additional: usize) -> Result<(), OutOfMemory>;
+    /// Appends one element.
+    fn try_push(&mut self, value: T) -> Result<(), OutOfMemory>;
+    /// Appends a copy of `values`.
+    fn try_extend(&mut self, values: &[T]) -> Result<(), OutOfMemory>
+    where
+        T: Copy;
+    /// Sets the length, filling new places with `value`.
+    fn try_resize(&mut self, len: usize, value: T) -> Result<(), OutOfMemory>
+    where
+        T: Copy;
+}
+
+impl<T> Grow<T> for Vec<T> {
+    #[inline]
+    fn make_room(&mut self, additional: usize) -> Result<(), OutOfMemory> {
+        if self.capacity() - self.len() >= additional { Ok(()) } else { grow(self, additional) }
+    }
+
+    #[inline]
+    fn try_push(&mut self, value: T) -> Result<(), OutOfMemory> {
+        self.make_room(1)?;
+        self.push(value);
+        Ok(())
+    }
+
+    #[inline]
+    fn try_extend(&mut self, values: &[T]) -> Result<(), OutOfMemory>
+    where
+        T: Copy,
+    {
+        self.make_room(values.len())?;
+        self.extend_from_slice(values);
+        Ok(())
+    }
+
+    #[inline]
+    fn try_resize(&mut self, len: usize, value: T) -> Result<(), OutOfMemory>
+    where
+        T: Copy,
+    {
+        self.make_room(len.saturating_sub(self.len()))?;
+        self.resize(len, value);
+        Ok(())
+    }
+}
+
+/// Small vectors double. Large ones grow by half, which bounds the unused share.
+#[cold]
+fn grow<T>(vector: &mut Vec<T>, additional: usize) -> Result<(), OutOfMemory> {
+    let len = vector.len();
+    let large = len.saturating_add(additional).saturating_mul(size_of::<T>()) >= LARGE;
+    let step = if large { len / 2 } else { len.max(32) };
+    vector.try_reserve_exact(additional.max(step)).map_err(|_| OutOfMemory)?;
+    if large && check_headroom().is_err() {
+        vector.shrink_to_fit();
+        return Err(OutOfMemory);
+    }
+    Ok(())
+}

@@ -1,0 +1,150 @@
+//! The settings of a search.
+
+use std::path::PathBuf;
+
+/// How points are chosen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// The curve search with model-based local descents. It needs no tuning.
+    #[default]
+    Auto,
+    /// Strongin's textbook method, whose trial sequence is the same in every release.
+    Classic,
+    /// One-variable classic searches, one inside another.
+    Nested,
+}
+
+/// How workers share a search.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scheme {
+    /// Each round evaluates several points of one search.
+    #[default]
+    Batch,
+    /// The box is cut along its first free axis, and each part is searched alone.
+    Segments,
+    /// The sequential trials, with the scoring of intervals shared.
+    Characteristics,
+    /// A worker that finishes gets the next point at once. The order is not reproducible.
+    Async,
+}
+
+/// How a position on the Hilbert curve becomes a point.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Curve {
+    /// The centres of the cells.
+    #[default]
+    Centres,
+    /// Straight segments between the centres.
+    Linear,
+    /// The nodes of the grid. A trial counts at each of its up to `2^N` positions.
+    Noninjective,
+}
+
+/// The rule that gives each interval its own Hölder estimate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Tuning {
+    /// One estimate for all intervals.
+    #[default]
+    None,
+    /// The larger of the local and the global part.
+    Maximum,
+    /// The mean of the two parts.
+    Additive,
+    /// The two parts weighted by the reliability.
+    Adaptive,
+}
+
+/// The settings of a search. Start from `Options::default()`; a zero leaves the choice to the method.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// How points are chosen.
+    pub method: Method,
+    /// The reliability, above 1.
+    pub r: f64,
+    /// The accuracy in units of x.
+    pub eps: f64,
+    /// The accuracy as a fraction of each side.
+    pub eps_rel: f64,
+    /// The limit on trials, never exceeded; 0 means one million.
+    pub max_trials: u64,
+    /// The limit on rounds; 0 means none.
+    pub max_iterations: u64,
+    /// The limit on wall time; 0 means none.
+    pub max_seconds: f64,
+    /// Stop at a feasible value at or below this.
+    pub target: f64,
+    /// Ignore the accuracy stop, and search until a limit or the target.
+    pub run_to_limit: bool,
+    /// Points per round, or segments; 0 means one per worker.
+    pub batch: u32,
+    /// The trial log.
+    pub log_path: Option<PathBuf>,
+    /// Reuse the trials in the log.
+    pub resume: bool,
+    /// Show a progress line on standard error.
+    pub progress: bool,
+    /// Under MPI, the threads that evaluate on each rank; 0 means 1.
+    pub threads_per_rank: u32,
+    /// Points to evaluate first, one after another.
+    pub starts: Vec<f64>,
+    /// [`Method::Auto`]: how long to search before stopping, as a multiple of the usual.
+    pub effort: f64,
+    /// [`Method::Classic`]: the kind of map.
+    pub curve: Curve,
+    /// [`Method::Classic`]: the curve has `2^density` cells a side.
+    pub density: u32,
+    /// Classic and nested: a reliability for each constraint and then the objective, or none.
+    pub r_by_index: Vec<f64>,
+    /// Classic and nested: a reserve for each constraint, or none.
+    pub reserves: Vec<f64>,
+    /// Classic and nested: the rule of local tuning.
+    pub tuning: Tuning,
+    /// Classic and nested: the share of trials, from 0 to 1, chosen by the local characteristic.
+    pub local_mix: f64,
+    /// The number of trials before the local mix begins.
+    pub local_mix_start: u64,
+    /// The exponent in the local characteristic; 0 means 15.
+    pub local_mix_alpha: f64,
+    /// Classic and nested: finish with a Hooke-Jeeves search from the best point.
+    pub refine: bool,
+    /// [`Method::Nested`]: the limit on the trials of each one-variable search; 0 means none.
+    pub max_level_trials: u64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            method: Method::default(),
+            r: 0.0,
+            eps: 0.0,
+            eps_rel: 0.0,
+            max_trials: 0,
+            max_iterations: 0,
+            max_seconds: 0.0,
+            target: f64::NEG_INFINITY,
+            run_to_limit: false,
+            batch: 0,
+            log_path: None,
+            resume: false,
+            progress: false,
+            threads_per_rank: 0,
+            starts: Vec::new(),
+            effort: 0.0,
+            curve: Curve::default(),
+            density: 0,
+            r_by_index: Vec::new(),
+            reserves: Vec::new(),
+            tuning: Tuning::default(),
+            local_mix: 0.0,
+            local_mix_start: 0,
+            local_mix_alpha: 0.0,
+            refine: false,
+            max_level_trials: 0,
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! The methods, as state machines: ask for a point, tell its values.
+//!
+//! Nothing here knows of threads, MPI, clocks or files.
+
+use crate::memory::OutOfMemory;
+
+/// Why a search ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// The method's own stop rule was met.
+    Accuracy,
+    /// The trial limit was reached.
+    MaxTrials,
+    /// The limit on rounds was reached.
+    MaxIterations,
+    /// The time limit was reached.
+    MaxSeconds,
+    /// A feasible value at or below the target was found.
+    Target,
+    /// The observer or the stop flag asked for it.
+    Caller,
+    /// Doubles or the curve have no new point where the method wants one.
+    Resolution,
+    /// The objective returned minus infinity.
+    Unbounded,
+}
+
+/// Names a point between `ask` and `tell`. A search may reuse it afterwards.
+pub type Ticket = usize;
+
+/// A search's reply to `ask`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ask {
+    /// A point was written.
+    Point(Ticket),
+    /// Nothing until an outstanding point is told. Never the reply when none is outstanding.
+    Wait,
+    /// No more points. Outstanding ones may still be told.
+    Done(Stop),
+}
+
+/// Shares the rescoring of intervals among workers.
+pub trait Scorer {}
+
+/// A method. Its replies depend only on the order of the calls and on the values told.
+///
+/// Limits, the target and the best trial are the caller's business.
+pub trait Search: Send {
+    /// Writes the next point to `x`. Any number of points may be outstanding.
+    fn ask(&mut self, x: &mut [f64], scorer: &mut dyn Scorer) -> Result<Ask, OutOfMemory>;
+
+    /// Takes the values at the outstanding point `x`: see [`crate::trial`]. They are empty for a
+    /// point given up, and the last one is never minus infinity.
+    fn tell(&mut self, ticket: Ticket, x: &[f64], values: &[f64]) -> Result<(), OutOfMemory>;
+
+    /// Takes a trial inside the box that was not asked for, at any time. `start` marks a point
+    /// that the user expects to be near a minimum.
+    fn add(&mut self, x: &[f64], values: &[f64], start: bool) -> Result<(), OutOfMemory>;
+
+    /// Whether `x` could be asked for twice. The caller then answers a repeat from memory.
+    fn may_repeat(&self, x: &[f64]) -> bool;
+
+    /// The Hölder estimate of function number `function`, counted from 0; 0 if there is none.
+    fn estimate(&self, function: usize) -> f64;
+
+    /// Where `x` lies along the curve, from 0 to 1; NaN if there is no curve.
+    fn position(&self, _x: &[f64]) -> f64 {
+        f64::NAN
+    }
+}
