@@ -1,0 +1,64 @@
+# Run at build time, in the source folder: cargo's static library becomes one object file in which only
+# the functions of agp.h are global. So libagp.a, like libagp.so, keeps the Rust runtime to itself, and
+# links beside another Rust library.
+cmake_minimum_required(VERSION 3.20)
+include("${SETTINGS}")
+
+function(run)
+    execute_process(COMMAND ${ARGN} OUTPUT_VARIABLE output COMMAND_ERROR_IS_FATAL ANY)
+    set(output "${output}" PARENT_SCOPE)
+endfunction()
+
+# Makes the mpi-sys crate use the MPI that CMake found.
+function(select_mpi)
+    if(NOT mpicc)
+        set(mpicc "${c_compiler}")
+    endif()
+    set(ENV{MPICC} "${mpicc}")
+    # It would prefer these two to MPICC.
+    unset(ENV{MPI_PKG_CONFIG})
+    unset(ENV{CRAY_MPICH_DIR})
+    # It learns the folder from `mpicc -show`, which not every wrapper answers.
+    get_filename_component(folder "${mpi_header}" DIRECTORY)
+    set(ENV{CPATH} "${folder}:$ENV{CPATH}")
+
+    # It does not notice a change of MPI, and would keep the bindings of the last one.
+    file(SHA256 "${mpi_header}" wanted)
+    set(stamp "${target_dir}/agp-mpi.stamp")
+    set(built "")
+    if(EXISTS "${stamp}")
+        file(READ "${stamp}" built)
+    endif()
+    if(NOT built STREQUAL wanted)
+        run("${cargo}" clean --quiet --locked --release --package mpi-sys --target-dir "${target_dir}")
+        file(WRITE "${stamp}" "${wanted}")
+    endif()
+endfunction()
+
+function(read_exports result)
+    file(READ include/agp.h header)
+    string(REGEX REPLACE "\nstatic inline [^\n]*" "" header "${header}")
+    string(REGEX MATCHALL "\n[a-z][a-z0-9_ ]*[ *]agp_[a-z0-9_]+\\(" exports "${header}")
+    list(TRANSFORM exports REPLACE "^.*[ *](agp_[a-z0-9_]+)\\($" "\\1")
+    set(${result} ${exports} PARENT_SCOPE)
+endfunction()
+
+# Another build tree that shares the folder must not replace the archive before it has been read.
+file(LOCK "${target_dir}.lock")
+set(features "")
+if(with_mpi)
+    select_mpi()
+    set(features --features mpi)
+endif()
+# Asking for the static library alone is what lets rustc optimise across crates.
+run("${cargo}" rustc --locked --release --lib --crate-type staticlib ${features} --target-dir "${target_dir}"
+    --message-format json-render-diagnostics)
+string(REGEX MATCH "[^\"]*/libagp\\.a" archive "${output}")
+
+read_exports(exports)
+list(TRANSFORM exports PREPEND --undefined= OUTPUT_VARIABLE roots)
+list(TRANSFORM exports PREPEND --keep-global-symbol= OUTPUT_VARIABLE globals)
+run("${linker}" -r --gc-sections ${roots} "${archive}" -o "${object}.whole")
+# Section groups would be merged with another Rust library's; the bitcode is of no use to a C linker.
+run("${objcopy}" ${globals} -R .group -R .llvmbc -R .llvmcmd --strip-debug "${object}.whole" "${object}")
+file(REMOVE "${object}.whole")
