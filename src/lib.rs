@@ -2,6 +2,7 @@
 
 mod domain;
 mod error;
+mod log;
 mod memory;
 mod options;
 mod search;

@@ -1,0 +1,200 @@
+//! The file under a log: opened without blocking, locked, and grown by whole lines only.
+
+use std::fs::{self, File, Metadata, TryLockError};
+use std::io::{self, Read, Write};
+use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use super::Fault;
+
+/// The largest log, in bytes. None is written that would be refused on resume.
+const MAX_SIZE: u64 = 16 << 30;
+/// The least time between two syncs, which bounds their cost however cheap the trials are.
+const SYNC_INTERVAL: Duration = Duration::from_secs(1);
+/// How long to wait for a lock: a run that was just killed takes a moment to let go of it.
+const LOCK_PATIENCE: Duration = Duration::from_millis(500);
+
+/// A file that this search alone appends to.
+pub struct LogFile {
+    file: File,
+    len: u64,
+    /// False for a device such as /dev/null, which is only written to.
+    regular: bool,
+    /// The process that took the lock. A forked child shares the lock, and must not release it.
+    owner: u32,
+    /// False where the file system keeps no count of a file's names.
+    counts_links: bool,
+    synced_at: Instant,
+    dirty: bool,
+}
+
+impl LogFile {
+    /// Opens or creates the file, and changes nothing in it.
+    pub fn open(path: &Path) -> Result<Self, Fault> {
+        let failed = |error| Fault::System("open", error);
+        // Merely opening a FIFO would wake the process at its other end.
+        if let Ok(metadata) = fs::metadata(path) {
+            check_type(&metadata).map_err(failed)?;
+        }
+        let file = File::options()
+            .read(true)
+            .append(true)
+            .create(true)
+            .custom_flags(libc::O_NONBLOCK | libc::O_NOCTTY)
+            .open(path)
+            .map_err(failed)?;
+        let regular = file.metadata().and_then(|metadata| check_type(&metadata)).map_err(failed)?;
+        if regular {
+            lock(&file)?;
+        }
+        // Only under the lock is the length final.
+        let metadata = file.metadata().map_err(failed)?;
+        let log = Self {
+            file,
+            len: if regular { metadata.len() } else { 0 },
+            regular,
+            owner: std::process::id(),
+            counts_links: metadata.nlink() > 0,
+            synced_at: Instant::now(),
+            dirty: false,
+        };
+        check_size(log.len)?;
+        if regular && log.len == 0 {
+            sync_directory(path);
+        }
+        Ok(log)
+    }
+
+    /// The length in bytes.
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
+    /// The bytes of a file that has just been opened.
+    pub fn contents(&self) -> impl Read {
+        (&self.file).take(self.len)
+    }
+
+    /// Drops what follows the first `len` bytes.
+    pub fn truncate(&mut self, len: u64) -> Result<(), Fault> {
+        if len < self.len {
+            self.file.set_len(len).map_err(|error| Fault::System("drop the torn last line of", error))?;
+            self.len = len;
+        }
+        Ok(())
+    }
+
+    /// Hands all of `bytes` to the system, or none.
+    pub fn append(&mut self, bytes: &[u8]) -> Result<(), Fault> {
+        if bytes.is_empty() {
+            return Ok(());
+        }
+        let len = self.len + bytes.len() as u64;
+        if self.regular {
+            check_size(len)?;
+            check_process_limit(len).map_err(|error| Fault::System("write", error))?;
+        }
+        if let Err(error) = self.file.write_all(bytes) {
+            // Should this fail too, what remains is a torn last line, which resume drops.
+            if self.regular && self.file.metadata().is_ok_and(|now| (self.len..len).contains(&now.len())) {
+                let _ = self.file.set_len(self.len);
+            }
+            return Err(Fault::System("write", error));
+        }
+        self.len = len;
+        self.dirty = self.regular;
+        Ok(())
+    }
+
+    /// Syncs, unless that was done a moment ago.
+    pub fn sync_if_due(&mut self) -> Result<(), Fault> {
+        if self.synced_at.elapsed() >= SYNC_INTERVAL { self.sync() } else { Ok(()) }
+    }
+
+    /// Forces what was appended to the disk, and checks that a later run will find it there.
+    pub fn sync(&mut self) -> Result<(), Fault> {
+        if !std::mem::take(&mut self.dirty) {
+            return Ok(());
+        }
+        match self.file.sync_data() {
+            Err(error)
+                if !matches!(error.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported) =>
+            {
+                return Err(Fault::System("write", error));
+            }
+            _ => self.synced_at = Instant::now(),
+        }
+        // Editors ignore locks, and some file systems have none.
+        let metadata = self.file.metadata().map_err(|error| Fault::System("write", error))?;
+        if self.counts_links && metadata.nlink() == 0 {
+            Err(Fault::refused("the file was deleted or replaced while this run was writing it"))
+        } else if metadata.len() != self.len {
+            Err(Fault::refused("another program changed the file while this run was writing it"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl Drop for LogFile {
+    fn drop(&mut self) {
+        let _ = self.sync();
+        // Closing is not enough while a child that an objective forked still has the descriptor.
+        if self.regular && self.owner == std::process::id() {
+            let _ = self.file.unlock();
+        }
+    }
+}
+
+/// Tells a regular file (true) from a character device, and refuses all else.
+fn check_type(metadata: &Metadata) -> io::Result<bool> {
+    let what = match metadata.file_type() {
+        kind if kind.is_file() || kind.is_char_device() => return Ok(kind.is_file()),
+        kind if kind.is_dir() => "a directory",
+        kind if kind.is_fifo() => "a pipe",
+        kind if kind.is_socket() => "a socket",
+        _ => "a block device",
+    };
+    Err(io::Error::other(format!("it is {what}, not a regular file")))
+}
+
+/// Takes `flock`'s lock, which unlike `fcntl`'s also excludes this process's other threads, and
+/// outlasts the host's opening and closing the same file.
+fn lock(file: &File) -> Result<(), Fault> {
+    let start = Instant::now();
+    // Any other error means a file system without locks, as on many clusters: no reason to refuse.
+    while let Err(TryLockError::WouldBlock) = file.try_lock() {
+        if start.elapsed() >= LOCK_PATIENCE {
+            return Err(Fault::refused(
+                "it is in use: another run, or a process forked by one, has it locked",
+            ));
+        }
+        std::thread::sleep(LOCK_PATIENCE / 50);
+    }
+    Ok(())
+}
+
+fn check_size(len: u64) -> Result<(), Fault> {
+    if len > MAX_SIZE {
+        return Err(Fault::refused(format!("too large: the size limit of a log is {} GiB", MAX_SIZE >> 30)));
+    }
+    Ok(())
+}
+
+/// A write beyond `ulimit -f` would raise SIGXFSZ, which kills the host. The limit can change at any time.
+fn check_process_limit(len: u64) -> io::Result<()> {
+    match rlimit::Resource::FSIZE.get_soft() {
+        Ok(limit) if len > limit => {
+            Err(io::Error::other(format!("File too large: the process's file size limit is {limit} bytes")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Makes a new file's name survive a power cut, where the directory allows it.
+fn sync_directory(path: &Path) {
+    if let Some(directory) = fs::canonicalize(path).ok().as_deref().and_then(Path::parent) {
+        let _ = File::open(directory).and_then(|directory| directory.sync_all());
+    }
+}
