@@ -20,7 +20,12 @@ function(select_mpi)
     unset(ENV{CRAY_MPICH_DIR})
     # It learns the folder from `mpicc -show`, which not every wrapper answers.
     get_filename_component(folder "${mpi_header}" DIRECTORY)
-    set(ENV{CPATH} "${folder}:$ENV{CPATH}")
+    string(JOIN : path "${folder}" $ENV{CPATH})
+    set(ENV{CPATH} "${path}")
+    # libclang can be installed without its own stddef.h; the C compiler's will do.
+    foreach(folder IN LISTS c_includes)
+        set(ENV{BINDGEN_EXTRA_CLANG_ARGS} "$ENV{BINDGEN_EXTRA_CLANG_ARGS} -idirafter '${folder}'")
+    endforeach()
 
     # It does not notice a change of MPI, and would keep the bindings of the last one.
     file(SHA256 "${mpi_header}" wanted)

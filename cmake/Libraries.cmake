@@ -7,7 +7,7 @@ target_link_options(agp PRIVATE LINKER:--gc-sections,--as-needed,-z,defs,-z,relr
 add_library(agp::agp ALIAS agp)
 
 add_library(agp_static STATIC "${AGP_OBJECT}")
-set_target_properties(agp_static PROPERTIES OUTPUT_NAME agp EXPORT_NAME static)
+set_target_properties(agp_static PROPERTIES OUTPUT_NAME agp)
 add_library(agp::static ALIAS agp_static)
 
 foreach(library agp agp_static)
@@ -24,7 +24,6 @@ endforeach()
 
 if(AGP_WITH_MPI)
     add_library(agp_mpi INTERFACE)
-    set_target_properties(agp_mpi PROPERTIES EXPORT_NAME mpi)
     target_link_libraries(agp_mpi INTERFACE agp $<BUILD_INTERFACE:MPI::MPI_C>)
     # In C++, mpi.h would bring in the bindings that MPI 3 removed, and they need a further library.
     target_compile_definitions(agp_mpi INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)

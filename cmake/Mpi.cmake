@@ -50,6 +50,7 @@ endif()
 option(AGP_WITH_MPI "Build with MPI" ON)
 message(STATUS "agp: building with the MPI of ${MPI_C_COMPILER}")
 # Where the C compiler is itself the wrapper, as on Cray systems, FindMPI names no folder.
-find_file(mpi_header mpi.h PATHS ${MPI_C_INCLUDE_DIRS} ${CMAKE_C_IMPLICIT_INCLUDE_DIRECTORIES} NO_DEFAULT_PATH)
+find_file(mpi_header mpi.h
+    PATHS ${MPI_C_INCLUDE_DIRS} ${CMAKE_C_IMPLICIT_INCLUDE_DIRECTORIES} NO_DEFAULT_PATH)
 set(AGP_MPI_HEADER "${mpi_header}")
 unset(mpi_header CACHE)

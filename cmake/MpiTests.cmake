@@ -8,13 +8,19 @@ if(AGP_WITH_MPI)
     execute_process(COMMAND "${MPIEXEC_EXECUTABLE}" --version OUTPUT_VARIABLE launcher ERROR_QUIET TIMEOUT 60)
     if(launcher MATCHES "Open MPI|OpenRTE")
         list(APPEND AGP_MPI_LAUNCH --host localhost --oversubscribe --bind-to none)
-        list(APPEND AGP_MPI_ENVIRONMENT OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo
-            OMPI_MCA_btl_vader_single_copy_mechanism=none OMPI_MCA_mpi_yield_when_idle=1
-            OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
+        list(APPEND AGP_MPI_ENVIRONMENT OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
+            OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_btl_vader_single_copy_mechanism=none
+            OMPI_MCA_mpi_yield_when_idle=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
     elseif(launcher MATCHES "HYDRA")
         list(APPEND AGP_MPI_LAUNCH -launcher fork -hosts 127.0.0.1 -localhost 127.0.0.1)
     endif()
     list(APPEND AGP_MPI_LAUNCH ${MPIEXEC_PREFLAGS} ${MPIEXEC_NUMPROC_FLAG})
+
+    # The same for scripts: mpi-launch <ranks> <program> <argument>...
+    set(AGP_MPI_LAUNCH_SCRIPT "${PROJECT_BINARY_DIR}/mpi-launch")
+    string(JOIN "' '" command ${AGP_MPI_ENVIRONMENT} ${AGP_MPI_LAUNCH})
+    file(GENERATE OUTPUT "${AGP_MPI_LAUNCH_SCRIPT}" CONTENT "#!/bin/sh\nexec env '${command}' \"$@\"\n"
+        FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE)
 endif()
 
 # What the tests labelled mpi run. A check of a second MPI builds this target alone.

@@ -1,0 +1,38 @@
+# The install rules and the CPack archive. What is installed finds the rest by relative paths, so it can move.
+
+include(CMakePackageConfigHelpers)
+set(package_dir "${CMAKE_INSTALL_LIBDIR}/cmake/agp")
+
+foreach(target agp agp_static agp_mpi agp_compat_threads agp_compat_mpi)
+    if(TARGET ${target})
+        string(REGEX REPLACE "^agp_" "" name ${target})
+        set_target_properties(${target} PROPERTIES EXPORT_NAME ${name})
+        install(TARGETS ${target} EXPORT agp-targets INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
+    endif()
+endforeach()
+install(DIRECTORY include/ compat/include/ TYPE INCLUDE)
+install(FILES LICENSE-APACHE LICENSE-MIT DESTINATION "${CMAKE_INSTALL_DATAROOTDIR}/doc/agp")
+
+install(EXPORT agp-targets NAMESPACE agp:: DESTINATION "${package_dir}")
+configure_file(cmake/agp-config.cmake.in package/agp-config.cmake @ONLY)
+write_basic_package_version_file(package/agp-config-version.cmake COMPATIBILITY SameMajorVersion)
+install(FILES cmake/agp-find-mpi.cmake "${PROJECT_BINARY_DIR}/package/agp-config.cmake"
+    "${PROJECT_BINARY_DIR}/package/agp-config-version.cmake" DESTINATION "${package_dir}")
+
+file(RELATIVE_PATH pc_to_include "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
+set(pc_private ${AGP_SYSTEM_LIBRARIES})
+if(AGP_WITH_MPI)
+    list(PREPEND pc_private ${MPI_C_LIBRARIES})
+endif()
+list(JOIN pc_private " " pc_private)
+configure_file(cmake/agp.pc.in package/agp.pc @ONLY)
+install(FILES "${PROJECT_BINARY_DIR}/package/agp.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
+
+if(top_level)
+    set(CPACK_GENERATOR TGZ)
+    set(CPACK_SOURCE_GENERATOR TGZ)
+    set(CPACK_SOURCE_IGNORE_FILES "/\\.git/" "^${PROJECT_SOURCE_DIR}/(build[^/.]*|target)/")
+    set(CPACK_VERBATIM_VARIABLES ON)
+    set(CPACK_SYSTEM_NAME "${CMAKE_SYSTEM_NAME}-${CMAKE_SYSTEM_PROCESSOR}")
+    include(CPack)
+endif()
