@@ -1,7 +1,27 @@
 # Tests take longer to compile than to run, and their assertions hold in every build type.
 add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:-O1;-UNDEBUG>")
 
-agp_add_folders(abi docs install)
+set(AGP_IN_TEMP "${CMAKE_CURRENT_SOURCE_DIR}/in-temp.sh")
+
+# These tests share the build's cargo folder, and take turns in it.
+function(agp_test_uses_cargo name)
+    get_filename_component(rust_bin "${AGP_CARGO}" DIRECTORY)
+    set_tests_properties(${name} PROPERTIES RESOURCE_LOCK cargo TIMEOUT 900
+        ENVIRONMENT "CARGO_TARGET_DIR=${AGP_CARGO_TARGET_DIR};PATH=${rust_bin}:$ENV{PATH}")
+endfunction()
+
+find_package(Python3 3.9 QUIET COMPONENTS Interpreter)
+if(Python3_FOUND)
+    agp_add_folders(abi docs)
+else()
+    agp_skip("the ABI check, the samples of the manual and the Python example" "Python 3.9")
+endif()
+if(AGP_BUILD_EXAMPLES)
+    agp_add_folders(examples)
+endif()
+if(AGP_INSTALL AND top_level)
+    agp_add_folders(install)
+endif()
 
 find_package(GTest QUIET)
 if(NOT GTest_FOUND)

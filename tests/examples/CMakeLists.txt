@@ -1,0 +1,42 @@
+# Runs the programs at the top of c_examples/ and checks what they print.
+
+set(expect "${CMAKE_CURRENT_SOURCE_DIR}/expect.sh")
+set(sine_minimum "^f\\(5\\.145[0-9]\\) = -1\\.8996$")
+
+add_test(NAME example.minimal COMMAND "${expect}" 0 "${sine_minimum}" $<TARGET_FILE:minimal>)
+add_test(NAME example.constraints
+    COMMAND "${expect}" 0 "^f\\(1\\.00, 1\\.00\\) = -1\\.000$" $<TARGET_FILE:constraints>)
+# The second run finds every trial in the log.
+add_test(NAME example.ask_tell COMMAND "${AGP_IN_TEMP}"
+    "${expect}" 0 "^f\\(-0\\.51, -?0\\.00\\) = -0\\.948. 0 measured"
+    sh -c "\"$0\" log.csv && \"$0\" log.csv" $<TARGET_FILE:ask_tell>)
+
+if(Python3_FOUND)
+    add_test(NAME example.python COMMAND "${expect}" 0 "${sine_minimum}"
+        "${Python3_EXECUTABLE}" "${PROJECT_SOURCE_DIR}/c_examples/minimal.py")
+    set_tests_properties(example.python PROPERTIES ENVIRONMENT "LD_LIBRARY_PATH=$<TARGET_FILE_DIR:agp>")
+endif()
+
+foreach(program minimal_mpi minimal_fortran)
+    if(TARGET ${program})
+        add_test(NAME example.${program}
+            COMMAND "${expect}" 0 "${sine_minimum}" "${AGP_MPI_LAUNCH_SCRIPT}" 3 $<TARGET_FILE:${program}>)
+        set_tests_properties(example.${program} PROPERTIES LABELS mpi PROCESSORS 3 TIMEOUT 60)
+        agp_mpi_test_needs(${program})
+    endif()
+endforeach()
+
+foreach(workers 1 2 3 4 8)
+    add_test(NAME harness.threads_${workers} COMMAND harness --threads ${workers})
+    agp_add_mpi_test(harness.ranks_${workers} RANKS ${workers} COMMAND harness_mpi --threads ${workers})
+endforeach()
+add_test(NAME harness.flags COMMAND "${expect}" 0 "eps 0.005, cost 1e-05 s, threads 2$"
+    $<TARGET_FILE:harness> --eps 0.005 --cost 1e-5 --threads 2)
+add_test(NAME harness.bad_flag COMMAND "${expect}" 2 "cannot use '--eps -1'" $<TARGET_FILE:harness> --eps -1)
+
+# The harness must notice a wrong answer.
+add_library(wrong_answer MODULE wrong_answer.c)
+target_link_libraries(wrong_answer PRIVATE agp::agp)
+agp_strict(wrong_answer)
+add_test(NAME harness.wrong_answer COMMAND "${expect}" 1 "^WRONG: function 1, thr batch"
+    env LD_PRELOAD=$<TARGET_FILE:wrong_answer> $<TARGET_FILE:harness>)
