@@ -1,0 +1,95 @@
+#!/usr/bin/env bash
+# scripts/test.sh [STAGE...]: runs every linter and test, or the stages named. Nothing is skipped: what is
+# missing is installed, or fails the run. OPENMPI_CC and MPICH_CC name the two MPIs' compiler wrappers.
+set -euo pipefail
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+
+all_stages=(lint rust openmpi mpich)
+openmpi_cc=${OPENMPI_CC:-mpicc.openmpi}
+mpich_cc=${MPICH_CC:-mpicc.mpich}
+build=$PWD/build-test
+venv=$build/venv
+
+set_up() {
+    provide_tools
+    provide git=git ninja-build=ninja pkg-config=pkg-config shellcheck=shellcheck valgrind=valgrind \
+        gfortran=gfortran python3=python3 "libopenmpi-dev=$openmpi_cc" "mpich=$mpich_cc" libmpich-dev \
+        libclang-dev libgtest-dev libeigen3-dev libtbb-dev
+    if ! { cargo fmt --version && cargo clippy --version; } &>/dev/null; then
+        say "Installing with rustup: rustfmt clippy"
+        rustup component add rustfmt clippy
+    fi
+    if ! cmp -s scripts/requirements.txt "$venv/requirements.txt"; then
+        python3 -c 'import ensurepip' 2>/dev/null || provide python3-venv
+        say "Installing scripts/requirements.txt with pip, into $venv"
+        python3 -m venv --clear "$venv"
+        "$venv/bin/pip" install --quiet --no-compile -r scripts/requirements.txt
+        cp scripts/requirements.txt "$venv"
+    fi
+}
+
+failed=() times=()
+
+# step NAME COMMAND...: a failure is noted and the run goes on, so that one run shows them all.
+step() {
+    local start=$SECONDS verdict=ok
+    say "$1"
+    "${@:2}" || { verdict=FAILED && failed+=("$1"); }
+    times+=("$(printf '%-24s %4d s  %s' "$1" $((SECONDS - start)) $verdict)")
+}
+
+files() { find .ci benches c_examples scripts tests -name "$1"; }
+
+lint() {
+    local shell python
+    mapfile -t shell < <(files '*.sh')
+    mapfile -t python < <(files '*.py' | grep -v '/test_')
+    step rustfmt cargo fmt --check
+    step clippy cargo clippy --locked --all-targets -- -D warnings
+    step "clippy with MPI" cargo clippy --locked --all-targets --features mpi -- -D warnings
+    step rustdoc env RUSTDOCFLAGS='-D warnings' cargo doc --locked --no-deps --features mpi
+    step shellcheck shellcheck .ci/run "${shell[@]}"
+    step "ruff check" "$venv/bin/ruff" check
+    step "ruff format" "$venv/bin/ruff" format --check
+    step mypy "$venv/bin/mypy" --strict "${python[@]}"
+}
+
+rust() { step "Rust tests" cargo test --locked --no-fail-fast; }
+
+# build_with MPI WRAPPER TARGET
+build_with() {
+    configure "$build/$1" -G Ninja -DAGP_STRICT=ON -DAGP_WITH_MPI=ON -DMPI_C_COMPILER="$(command -v "$2")" \
+        -DPython3_EXECUTABLE="$venv/bin/python" && cmake --build "$build/$1" --target "$3" -- -k 0
+}
+
+# test_with MPI [CTEST ARGUMENT...]
+test_with() {
+    ctest --test-dir "$build/$1" --output-on-failure --no-tests=error --timeout 600 \
+        --parallel "$CMAKE_BUILD_PARALLEL_LEVEL" "${@:2}"
+}
+
+openmpi() {
+    step "build with Open MPI" build_with openmpi "$openmpi_cc" all
+    step "tests with Open MPI" test_with openmpi
+}
+
+mpich() {
+    step "build with MPICH" build_with mpich "$mpich_cc" agp_mpi_tests
+    step "MPI tests with MPICH" test_with mpich --label-regex mpi
+}
+
+(($#)) || set -- "${all_stages[@]}"
+for stage; do
+    [[ " ${all_stages[*]} " == *" $stage "* ]] || die "No stage $stage; the stages are: ${all_stages[*]}"
+done
+
+set_up
+times+=("$(printf '%-24s %4d s' set-up $SECONDS)")
+export MPICC=$openmpi_cc
+for stage; do "$stage"; done
+
+say "Summary"
+printf '%s\n' "${times[@]}"
+((${#failed[@]} == 0)) || die "${#failed[@]} of the steps FAILED, in $SECONDS s"
+say "All passed, in $SECONDS s"
