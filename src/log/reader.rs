@@ -4,7 +4,7 @@ use std::io::Read;
 
 use super::header::{self, Layout};
 use super::row::{self, Dialect, RowWriter};
-use super::text::{Encoding, Lines, Splitter, bare, read_failure};
+use super::text::{Encoding, Line, Lines, Splitter, bare, read_failure};
 use super::{Fault, exact};
 use crate::Trials;
 use crate::domain::Domain;
@@ -48,17 +48,16 @@ pub fn read(mut input: impl Read, domain: &Domain) -> Result<Contents, Fault> {
     let mut numbers = Vec::new();
     while let Some(line) = lines.next()? {
         let cells = splitter.split(line.text)?;
-        if line.ending.is_empty() && !line.text.contains(&exact::CLOSE) {
+        let may_be_torn = line.ending.is_empty() && line.text.is_ascii();
+        if may_be_torn && !line.text.contains(&exact::CLOSE) {
             break; // Torn, even if its numbers parse. A row that only lacks its ending is whole.
         }
         if !cells.iter().all(|cell| bare(cell).is_empty()) {
             match row::parse(cells, &layout, domain, &mut numbers) {
                 Ok(()) => {}
                 // With columns after the exact one, a tear can come after the bracket.
-                Err(_) if line.ending.is_empty() && layout.exact + 1 < layout.width => break,
-                Err(cause) => {
-                    return Err(Fault::on_line(line.number, cause + "; restore or delete the line"));
-                }
+                Err(_) if may_be_torn && layout.exact + 1 < layout.width => break,
+                Err(cause) => return Err(damaged(&line, &cause)),
             }
             let (x, values) = numbers.split_at(domain.variables());
             trials.push(x, values, f64::NAN)?;
@@ -71,6 +70,12 @@ pub fn read(mut input: impl Read, domain: &Domain) -> Result<Contents, Fault> {
     let mut missing = if ending.is_empty() { dialect.ending.into() } else { Vec::new() };
     dialect.encoding.encode(&mut missing);
     Ok(Contents { trials, intact, missing, rows: RowWriter::new(&layout, dialect) })
+}
+
+fn damaged(line: &Line, cause: &str) -> Fault {
+    let quotes = line.text.iter().filter(|&&byte| byte == b'"').count();
+    let cause = if quotes % 2 == 1 { "a quote has no pair: no cell may hold a line break" } else { cause };
+    Fault::on_line(line.number, format!("{cause}; restore or delete the line"))
 }
 
 /// Names the formats that a log is most often saved in by mistake.

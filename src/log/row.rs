@@ -85,6 +85,9 @@ pub fn parse(
     if cells.iter().skip(layout.width).any(|cell| !bare(cell).is_empty()) {
         return Err(format!("the row has {} columns, but the header has {}", cells.len(), layout.width));
     }
+    if cell.is_empty() {
+        return Err(format!("the row is no trial: column {} has no exact numbers", layout.exact + 1));
+    }
     let counts = domain.variables()..=layout.numbers.len();
     if exact::parse(cell.as_bytes(), numbers).is_none() || !counts.contains(&numbers.len()) {
         return Err(format!(
@@ -142,10 +145,11 @@ fn shows(cell: &str, number: f64) -> bool {
     if !number.is_finite() {
         return is_no_number(cell);
     }
-    // With the number known, there is no harm in trying both meanings of a comma.
+    // With the number known, there is no harm in trying both meanings of a comma, or (1) for -1.
     [('.', ','), (',', '.')].into_iter().any(|(point, group)| {
         let plain = |c| match c {
-            '\u{2212}' => Some('-'),
+            '\u{2212}' | '(' => Some('-'),
+            ')' => None,
             _ if c == point => Some('.'),
             _ if c == group || c == '\'' || c.is_whitespace() => None,
             _ => Some(c),

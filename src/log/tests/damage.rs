@@ -63,6 +63,8 @@ fn damage_is_named() {
         ("NaN", "4", "line 4: g2 is \"4\""),
         ("1.5,0.0,,,,", "1.5,0.0\n", "line 6: the row ends after 2 of the header's 6 columns"),
         ("[3ff8", "[3ff9", "line 6: column 6 should hold the exact numbers"),
+        ("NaN", "\"a\nnote\"", "line 4: a quote has no pair"),
+        ("001]\n", "001]\nm,kg,,,,\n", "line 2: the row is no trial"),
         ("v1", "v2", "line 1: the log's format is version \"2\""),
         ("g2,", "", "line 1: the header has no column g2"),
         ("x2=[0.0:", "x2=[", "line 1: the header is damaged at \"x2=[0.001]\""),
@@ -73,6 +75,8 @@ fn damage_is_named() {
     for (from, to, words) in edits {
         check_refused(log.replace(from, to).as_bytes(), &domain(), words);
     }
+    // Rows in another encoding look like one long line without an ending.
+    check_refused(&[&encoded(&log, Encoding::Utf16Le), log.as_bytes()].concat()[..], &domain(), "line 9");
     // A whole last line is not torn, even without its ending.
     check_refused(log.replace("0.0001,", "0.0002,").trim_end().as_bytes(), &domain(), "line 8: x2");
 }

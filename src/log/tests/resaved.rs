@@ -49,6 +49,7 @@ fn other_spellings_of_cells() {
     check(respelled(&log, " , ", |cell| cell.replace("-0.", "\u{2212}0.")).as_bytes());
     check(log.replace("1234.", "\"1,234.").replace("34567,", "34567\",").as_bytes());
     check(log.replace("-inf", "#NAME?").replace("NaN", "").as_bytes());
+    check(log.replace("-2.0,", "(2.00),").as_bytes());
     check(log.to_uppercase().as_bytes());
 }
 
