@@ -71,10 +71,42 @@ impl Domain {
         (0..x.len()).find(|&i| !(self.lower[i]..=self.upper[i]).contains(&x[i]))
     }
 
+    /// Checks that a point, which the messages call by `name`, lies in the box.
+    pub fn check_point(&self, x: &[f64], name: &dyn std::fmt::Display) -> Result<(), Error> {
+        require!(
+            x.len() == self.variables(),
+            "{name} has {} coordinates, but needs {}",
+            x.len(),
+            self.variables()
+        );
+        let Some(i) = self.outside(x) else { return Ok(()) };
+        let (lower, upper) = (self.lower[i], self.upper[i]);
+        let message = format!("{name}: coordinate {i} = {:?} is outside [{lower:?}, {upper:?}]", x[i]);
+        Err(Error::new(crate::ErrorKind::Argument, message))
+    }
+
     /// Half of a side, which is finite even where the side is not.
     #[inline]
     pub fn half_side(&self, axis: usize) -> f64 {
         0.5 * self.upper[axis] - 0.5 * self.lower[axis]
+    }
+
+    /// The two kinds of accuracy as one fraction of the longest side.
+    pub fn relative_accuracy(&self, eps: f64, eps_rel: f64) -> f64 {
+        let longest =
+            (0..self.variables()).map(|axis| self.half_side(axis)).fold(f64::MIN_POSITIVE, f64::max);
+        eps_rel.max(0.5 * eps / longest)
+    }
+
+    /// The domain of the given axes alone.
+    pub fn of_axes(&self, axes: impl Iterator<Item = usize>) -> Self {
+        let (lower, upper) = axes.map(|axis| (self.lower[axis], self.upper[axis])).unzip();
+        Self { lower, upper, constraints: self.constraints }
+    }
+
+    /// The axes whose bounds differ.
+    pub fn free_axes(&self) -> impl Iterator<Item = usize> {
+        (0..self.variables()).filter(|&axis| self.lower[axis] < self.upper[axis])
     }
 
     /// The coordinate at the fraction `u` of a side. It is inside the box, and exact at 0 and 1.

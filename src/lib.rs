@@ -1,14 +1,53 @@
 //! Global minimisation of black-box functions with Strongin's algorithm.
+//!
+//! ```
+//! use agp::{Options, Problem, Scheme, Solver};
+//!
+//! let best = agp::minimize(|x| x.sin() + (10.0 * x / 3.0).sin(), 2.7, 7.5, &Options::default())?;
+//! assert!((best.x[0] - 5.1457).abs() < 1e-3);
+//!
+//! let problem = Problem::new(&[-2.0, -2.0], &[2.0, 2.0], |x| x[0] + x[1])?
+//!     .constraint(|x| x[0] * x[0] + x[1] * x[1] - 1.0)?;
+//! let best = Solver::new(&problem, &Options::default()).solve_threads(Scheme::Batch, 2)?;
+//! assert!(best.feasible && best.value < -1.41);
+//! # Ok::<(), agp::Error>(())
+//! ```
+//!
+//! # The crate's layout
+//!
+//! Data goes one way, down this table.
+//!
+//! | module | job |
+//! | --- | --- |
+//! | `ffi` | the C interface: pointer checks and conversion |
+//! | `solver`, `ask_tell` | the Rust interface, which the C one calls |
+//! | `run` | who evaluates (this thread, a pool, MPI ranks), and the limits and records of a run |
+//! | `log` | the trial log |
+//! | `search` | the methods, as ask/tell state machines |
+//! | `curve`, `local` | Hilbert maps; local methods |
 
+mod ask_tell;
+mod curve;
 mod domain;
 mod error;
+mod ffi;
+mod local;
 mod log;
 mod memory;
 mod options;
+mod problem;
+mod run;
 mod search;
+mod solution;
+mod solver;
 mod trial;
 
+pub use ask_tell::{AskTell, Reply};
 pub use error::{Error, ErrorKind};
 pub use options::{Curve, Method, Options, Scheme, Tuning};
+pub use problem::Problem;
+pub use run::Verdict;
 pub use search::Stop;
+pub use solution::Solution;
+pub use solver::{Solver, minimize};
 pub use trial::{Trial, Trials};

@@ -2,6 +2,15 @@
 
 use std::path::PathBuf;
 
+use crate::Error;
+use crate::domain::Domain;
+use crate::error::require;
+
+/// The most points in a round, and the most segments.
+pub const MAX_BATCH: u32 = 1 << 16;
+/// The most threads in one process.
+pub const MAX_THREADS: u32 = 1 << 12;
+
 /// How points are chosen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -146,5 +155,68 @@ impl Default for Options {
             refine: false,
             max_level_trials: 0,
         }
+    }
+}
+
+impl Options {
+    /// `max_trials`, or its default.
+    pub(crate) fn trial_limit(&self) -> u64 {
+        if self.max_trials == 0 { 1_000_000 } else { self.max_trials }
+    }
+
+    /// Checks the options against each other and the problem.
+    pub(crate) fn check(&self, domain: &Domain) -> Result<(), Error> {
+        let reliable = |r: f64| r > 1.0 && r.is_finite();
+        require!(self.r == 0.0 || reliable(self.r), "r = {:?}: it must be finite and above 1, or 0", self.r);
+        for (name, value) in [("eps", self.eps), ("eps_rel", self.eps_rel), ("max_seconds", self.max_seconds)]
+        {
+            require!(value >= 0.0, "{name} = {value:?}: it must be 0 or more");
+        }
+        require!(!self.target.is_nan(), "target = NaN: use minus infinity for no target");
+        require!(
+            (0.0..f64::INFINITY).contains(&self.effort),
+            "effort = {:?}: it must be finite and 0 or more",
+            self.effort
+        );
+        for (name, value, most) in
+            [("local_mix", self.local_mix, 1.0), ("local_mix_alpha", self.local_mix_alpha, 100.0)]
+        {
+            require!((0.0..=most).contains(&value), "{name} = {value:?}: it must be from 0 to {most}");
+        }
+        for (name, value, most) in
+            [("batch", self.batch, MAX_BATCH), ("threads_per_rank", self.threads_per_rank, MAX_THREADS)]
+        {
+            require!(value <= most, "{name} = {value}: it must be at most {most}");
+        }
+        require!(!self.resume || self.log_path.is_some(), "resume is set, but there is no log_path");
+        for (name, list, len) in [
+            ("r_by_index", &self.r_by_index, domain.functions()),
+            ("reserves", &self.reserves, domain.constraints),
+        ] {
+            require!(
+                list.is_empty() || list.len() == len,
+                "{name} has {} entries, but needs {len}",
+                list.len()
+            );
+        }
+        for (i, &r) in self.r_by_index.iter().enumerate() {
+            require!(reliable(r), "r_by_index[{i}] = {r:?}: it must be finite and above 1");
+        }
+        for (i, reserve) in self.reserves.iter().enumerate() {
+            require!(
+                (0.0..f64::INFINITY).contains(reserve),
+                "reserves[{i}] = {reserve:?}: it must be finite and 0 or more"
+            );
+        }
+        let n = domain.variables();
+        require!(
+            self.starts.len().is_multiple_of(n),
+            "starts has {} coordinates, but a point has {n}",
+            self.starts.len()
+        );
+        self.starts
+            .chunks(n)
+            .enumerate()
+            .try_for_each(|(k, x)| domain.check_point(x, &format_args!("starting point {k}")))
     }
 }

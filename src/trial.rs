@@ -128,6 +128,12 @@ impl Trials {
         Ok(())
     }
 
+    pub(crate) fn try_clone(&self) -> Result<Self, OutOfMemory> {
+        let mut copy = Self::new(self.variables, self.functions);
+        copy.rows.try_extend(&self.rows)?;
+        Ok(copy)
+    }
+
     /// The number of trials.
     pub fn len(&self) -> usize {
         self.rows.len() / self.stride()

@@ -2,6 +2,28 @@
 //!
 //! Nothing here knows of threads, MPI, clocks or files.
 
+mod build;
+mod classic;
+mod estimate;
+mod fixed;
+mod kinetic;
+mod limited;
+mod line;
+mod nested;
+mod ordered;
+pub mod pareto;
+mod partition;
+mod queue;
+mod ranking;
+pub mod score;
+mod segments;
+mod stages;
+mod tuned;
+
+pub use build::{Pace, build};
+pub use queue::Key;
+pub use score::Scorer;
+
 use crate::memory::OutOfMemory;
 
 /// Why a search ended.
@@ -26,6 +48,15 @@ pub enum Stop {
     Unbounded,
 }
 
+impl Stop {
+    /// Every reason, in the order declared.
+    #[cfg(feature = "mpi")]
+    pub(crate) const ALL: [Self; 8] = {
+        use Stop::{Accuracy, Caller, MaxIterations, MaxSeconds, MaxTrials, Resolution, Target, Unbounded};
+        [Accuracy, MaxTrials, MaxIterations, MaxSeconds, Target, Caller, Resolution, Unbounded]
+    };
+}
+
 /// Names a point between `ask` and `tell`. A search may reuse it afterwards.
 pub type Ticket = usize;
 
@@ -39,9 +70,6 @@ pub enum Ask {
     /// No more points. Outstanding ones may still be told.
     Done(Stop),
 }
-
-/// Shares the rescoring of intervals among workers.
-pub trait Scorer {}
 
 /// A method. Its replies depend only on the order of the calls and on the values told.
 ///
@@ -69,3 +97,6 @@ pub trait Search: Send {
         f64::NAN
     }
 }
+
+#[cfg(test)]
+mod tests;

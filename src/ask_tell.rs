@@ -1,0 +1,122 @@
+//! The Rust interface for callers who evaluate points themselves.
+
+use crate::domain::Domain;
+use crate::error::require;
+use crate::run::{Dealer, Next, Session, Watch};
+use crate::search::Pace;
+use crate::search::score::Alone;
+use crate::{Error, ErrorKind, Options, Solution};
+
+/// The reply to [`AskTell::ask`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reply {
+    /// A point was written. Its answer goes under this ticket.
+    Point(u64),
+    /// There is no point until an outstanding one is answered or given up.
+    Wait,
+    /// The search has ended.
+    Done,
+}
+
+/// A search whose points the caller evaluates: several at a time, answered in any order.
+///
+/// With `batch` set, points come in rounds of up to that many, and the order of the answers has no
+/// effect. A refused call changes nothing.
+pub struct AskTell<'a> {
+    domain: Domain,
+    session: Session<'a>,
+    /// Per slot of the session: the ticket that is outstanding in it, or 0.
+    tickets: Vec<u64>,
+    issued: u32,
+}
+
+impl<'a> AskTell<'a> {
+    /// A search of a box, under this many constraints.
+    pub fn new(lower: &[f64], upper: &[f64], constraints: usize, options: &Options) -> Result<Self, Error> {
+        Self::watched(Domain::new(lower, upper, constraints)?, options, Watch::default())
+    }
+
+    pub(crate) fn watched(domain: Domain, options: &Options, watch: Watch<'a>) -> Result<Self, Error> {
+        options.check(&domain)?;
+        let pace = if options.batch == 0 { Pace::Free(1) } else { Pace::Batch(options.batch as usize) };
+        let mut session = Session::new(&domain, options, pace, &[], watch)?;
+        session.remember_every_point();
+        Ok(Self { domain, session, tickets: Vec::new(), issued: 0 })
+    }
+
+    pub(crate) fn domain(&self) -> &Domain {
+        &self.domain
+    }
+
+    /// Writes the next point to `x`.
+    pub fn ask(&mut self, x: &mut [f64]) -> Result<Reply, Error> {
+        let n = self.domain.variables();
+        require!(x.len() == n, "x has room for {} coordinates, but a point has {n}", x.len());
+        match self.session.ask(&mut Alone) {
+            Next::Point(slot) => {
+                x.copy_from_slice(self.session.point(slot));
+                self.tickets.resize(self.tickets.len().max(slot + 1), 0);
+                self.issued = self.issued.wrapping_add(1).max(1);
+                self.tickets[slot] = u64::from(self.issued) << 32 | slot as u64;
+                Ok(Reply::Point(self.tickets[slot]))
+            }
+            Next::Wait => self.session.health().map(|()| Reply::Wait),
+            Next::Done => self.session.health().map(|()| Reply::Done),
+        }
+    }
+
+    /// Answers a point with the values of the constraints in order, up to the first that is violated
+    /// or undefined, and then, if there is none, the objective's.
+    pub fn tell(&mut self, ticket: u64, values: &[f64]) -> Result<(), Error> {
+        self.check_values(values)?;
+        let slot = self.redeem(ticket)?;
+        self.session.tell(slot, Ok(values));
+        self.session.health()
+    }
+
+    /// Withdraws a point. It is not a trial, is not logged, and is not asked for again.
+    pub fn give_up(&mut self, ticket: u64) -> Result<(), Error> {
+        let slot = self.redeem(ticket)?;
+        self.session.tell(slot, Ok(&[]));
+        self.session.health()
+    }
+
+    /// Adds a trial made elsewhere. Adding the same trial again does nothing.
+    pub fn add(&mut self, x: &[f64], values: &[f64]) -> Result<(), Error> {
+        self.domain.check_point(x, &"x")?;
+        self.check_values(values)?;
+        self.session.add(x, values)?;
+        self.session.health()
+    }
+
+    /// The best trial so far.
+    pub fn solution(&self) -> Result<Solution, Error> {
+        self.session.report()
+    }
+
+    fn redeem(&mut self, ticket: u64) -> Result<usize, Error> {
+        let slot = (ticket & u64::from(u32::MAX)) as usize;
+        require!(
+            ticket != 0 && self.tickets.get(slot) == Some(&ticket),
+            "ticket = {ticket} is not outstanding: it was never issued, or was answered or given up before"
+        );
+        self.tickets[slot] = 0;
+        Ok(slot)
+    }
+
+    fn check_values(&self, values: &[f64]) -> Result<(), Error> {
+        let (count, functions) = (values.len(), self.domain.functions());
+        require!((1..=functions).contains(&count), "count = {count}: a trial has 1 to {functions} values");
+        let violated = values.iter().take(self.domain.constraints).position(|&g| g > 0.0 || g.is_nan());
+        let needed = violated.map_or(functions, |i| i + 1);
+        let message = match violated {
+            _ if count == needed => return Ok(()),
+            Some(i) => format!(
+                "count = {count}, but the trial ends at values[{i}] = {:?}, a constraint that fails",
+                values[i]
+            ),
+            None => format!("count = {count}, but every constraint given holds, so the next value is needed"),
+        };
+        Err(Error::new(ErrorKind::Argument, message))
+    }
+}

@@ -1,0 +1,9 @@
+//! The Hilbert curve on integer positions, and the maps from it to the unit cube.
+
+mod hilbert;
+mod map;
+mod root;
+mod word;
+
+pub use map::Map;
+pub use word::Word;

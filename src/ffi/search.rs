@@ -1,0 +1,153 @@
+//! `agp_search`: ask/tell.
+
+use std::ptr::null_mut;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::boundary::{array, create, destroy, fill, guard, guard_with_status, pointer, thread_id};
+use super::codes::{StatusCode, agp_status};
+use super::options::agp_options;
+use super::problem::read_domain;
+use super::result::{Outputs, agp_result};
+use crate::domain::MAX_VARIABLES;
+use crate::error::{contain, require};
+use crate::{AskTell, Error, ErrorKind, Reply};
+
+/// A search whose points the caller evaluates: several at a time, answered in any order, from any
+/// thread. A call refused with `AGP_ERROR_ARGUMENT` changes nothing.
+pub struct agp_search {
+    search: Mutex<AskTell<'static>>,
+    /// The thread that holds the mutex, or 0. It would wait for itself if its observer called back.
+    holder: AtomicUsize,
+    options: agp_options,
+}
+
+impl agp_search {
+    unsafe fn with<T>(
+        handle: *mut Self,
+        body: impl FnOnce(&mut AskTell<'static>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        // SAFETY: the search is a live handle.
+        let this = unsafe { pointer(handle, "search")?.as_ref() };
+        require!(
+            this.holder.load(Ordering::Relaxed) != thread_id(),
+            "search cannot be used inside its own observer"
+        );
+        let mut search =
+            this.search.lock().map_err(|_| Error::new(ErrorKind::Internal, "search has failed before"))?;
+        this.holder.store(thread_id(), Ordering::Relaxed);
+        let result = contain(|| body(&mut search));
+        this.holder.store(0, Ordering::Relaxed);
+        result
+    }
+}
+
+/// Begins a search of a box under this many constraints. The options are copied, but their
+/// `observer_data`, `stop_flag` and outputs must outlive the search. With `batch` set, points come
+/// in rounds, and the order of the answers has no effect.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn agp_search_new(
+    n: usize,
+    lower: *const f64,
+    upper: *const f64,
+    constraints: usize,
+    options: *const agp_options,
+    search: *mut *mut agp_search,
+) -> agp_status {
+    // SAFETY: the module's contract.
+    unsafe {
+        create(search, "search", || {
+            let (domain, options) = (read_domain(n, lower, upper, constraints)?, agp_options::read(options)?);
+            let settings = options.settings(&domain)?;
+            let search = Mutex::new(AskTell::watched(domain, &settings, options.watch())?);
+            Ok(agp_search { search, holder: AtomicUsize::new(0), options })
+        })
+    }
+}
+
+/// Gets the next point and its ticket, and returns `AGP_OK`; or returns `AGP_WAIT` or `AGP_DONE`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn agp_search_ask(
+    search: *mut agp_search,
+    x: *mut f64,
+    ticket: *mut u64,
+) -> agp_status {
+    // SAFETY: the module's contract.
+    guard_with_status(|| unsafe {
+        agp_search::with(search, |search| {
+            let (_, ticket) = (pointer(x, "x")?, pointer(ticket, "ticket")?);
+            let point = &mut [0.0; MAX_VARIABLES][..search.domain().variables()];
+            Ok(match search.ask(point)? {
+                Reply::Point(issued) => {
+                    fill(x, point);
+                    ticket.write(issued);
+                    StatusCode::AGP_OK
+                }
+                Reply::Wait => StatusCode::AGP_WAIT,
+                Reply::Done => StatusCode::AGP_DONE,
+            })
+        })
+    })
+}
+
+/// Answers a point with `count` values: the constraints' in order, up to the first that is
+/// violated or undefined, and then, if there is none, the objective's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn agp_search_tell(
+    search: *mut agp_search,
+    ticket: u64,
+    values: *const f64,
+    count: usize,
+) -> agp_status {
+    // SAFETY: the module's contract.
+    guard(|| unsafe {
+        agp_search::with(search, |search| search.tell(ticket, array(values, count, "values")?))
+    })
+}
+
+/// Withdraws a point. It is not a trial, is not logged, and is not asked for again.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn agp_search_give_up(search: *mut agp_search, ticket: u64) -> agp_status {
+    // SAFETY: the module's contract.
+    guard(|| unsafe { agp_search::with(search, |search| search.give_up(ticket)) })
+}
+
+/// Adds a trial made elsewhere, with values as for `agp_search_tell`. It counts and is logged like
+/// any other. Adding the same trial again does nothing.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn agp_search_add(
+    search: *mut agp_search,
+    x: *const f64,
+    values: *const f64,
+    count: usize,
+) -> agp_status {
+    // SAFETY: the module's contract.
+    guard(|| unsafe {
+        agp_search::with(search, |search| {
+            search.add(array(x, search.domain().variables(), "x")?, array(values, count, "values")?)
+        })
+    })
+}
+
+/// Gets the best trial so far, at any time, and fills the outputs in the options.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn agp_search_result(
+    search: *mut agp_search,
+    x: *mut f64,
+    result: *mut agp_result,
+) -> agp_status {
+    // SAFETY: the module's contract.
+    guard(|| unsafe {
+        agp_search::with(search, |state| {
+            pointer(x, "x").and(pointer(result, "result"))?;
+            Outputs { result, x, front: null_mut() }.deliver(state.solution(), Some(&(*search).options))
+        })
+    })
+}
+
+/// Frees a search, and closes its log. NULL is allowed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn agp_search_free(search: *mut agp_search) {
+    // SAFETY: the module's contract.
+    unsafe { destroy(search) }
+}

@@ -1,0 +1,3 @@
+//! Local methods, which are ask/tell state machines too.
+
+pub mod hooke_jeeves;

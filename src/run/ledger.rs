@@ -1,0 +1,158 @@
+//! The record of a run: counts, the best trial, and everyone who hears of each trial.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::AtomicBool;
+
+use super::progress::{Figures, Progress};
+use crate::domain::Domain;
+use crate::log::Log;
+use crate::search::Search;
+use crate::trial::Best;
+use crate::{Error, ErrorKind, Options, Stop, Trial, Trials};
+
+/// An observer's reply.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Go on.
+    Continue,
+    /// End the search after this round, with [`Stop::Caller`].
+    Stop,
+    /// End the search with an [`ErrorKind::Callback`] error.
+    Fail,
+}
+
+type Observer<'a> = Box<dyn FnMut(&Trial<'_>) -> Verdict + Send + 'a>;
+
+/// How the caller follows and stops a run.
+#[derive(Default)]
+pub struct Watch<'a> {
+    pub observer: Option<Observer<'a>>,
+    pub stop_flag: Option<&'a AtomicBool>,
+    pub keep_history: bool,
+}
+
+/// Where a trial's values come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Source {
+    Evaluation,
+    Log,
+}
+
+pub struct Ledger<'a> {
+    pub best: Best,
+    pub trials: u64,
+    /// The stop that a trial has brought about.
+    pub stop: Option<Stop>,
+    pub history: Option<Trials>,
+    /// Per function: the trials that ended at it.
+    endings: Vec<u64>,
+    from_log: u64,
+    target: f64,
+    log: Option<Log>,
+    observer: Option<Observer<'a>>,
+    progress: Option<Progress>,
+    /// Whether there is anyone to tell of a trial.
+    has_audience: bool,
+}
+
+impl<'a> Ledger<'a> {
+    pub fn new(domain: &Domain, options: &Options, log: Option<Log>, watch: Watch<'a>) -> Self {
+        Self {
+            best: Best::default(),
+            trials: 0,
+            stop: None,
+            history: watch.keep_history.then(|| Trials::new(domain.variables(), domain.functions())),
+            endings: vec![0; domain.functions()],
+            from_log: 0,
+            target: options.target,
+            has_audience: log.is_some() || watch.observer.is_some() || watch.keep_history || options.progress,
+            log,
+            observer: watch.observer,
+            progress: options.progress.then(|| Progress::new(options)),
+        }
+    }
+
+    /// Enters a finished trial. It counts even if telling of it fails.
+    #[inline]
+    pub fn record(
+        &mut self,
+        x: &[f64],
+        values: &[f64],
+        source: Source,
+        search: &dyn Search,
+    ) -> Result<(), Error> {
+        let last = values.len() - 1;
+        self.trials += 1;
+        self.from_log += u64::from(source == Source::Log);
+        self.endings[last] += 1;
+        self.best.offer(x, values);
+        if values.len() == self.endings.len() && values[last] <= self.target && values[last] < f64::INFINITY {
+            let unbounded = self.best.outcome.value == f64::NEG_INFINITY;
+            self.stop = Some(if unbounded { Stop::Unbounded } else { Stop::Target });
+        }
+        if self.has_audience { self.announce(x, values, source, search) } else { Ok(()) }
+    }
+
+    fn announce(
+        &mut self,
+        x: &[f64],
+        values: &[f64],
+        source: Source,
+        search: &dyn Search,
+    ) -> Result<(), Error> {
+        let mut result = Ok(());
+        if source == Source::Evaluation {
+            result = self.log.as_mut().map_or(Ok(()), |log| log.append(x, values));
+            let figures = self.figures();
+            self.progress.iter_mut().for_each(|progress| progress.update(figures));
+        }
+        if self.history.is_some() || self.observer.is_some() {
+            let trial = Trial::new(x, values, self.endings.len(), search.position(x));
+            let kept =
+                self.history.as_mut().map_or(Ok(()), |history| history.push(x, values, trial.position));
+            result = result.and(kept.map_err(Error::from)).and(self.observe(&trial));
+        }
+        result
+    }
+
+    fn observe(&mut self, trial: &Trial<'_>) -> Result<(), Error> {
+        let Some(observer) = &mut self.observer else { return Ok(()) };
+        let error = match catch_unwind(AssertUnwindSafe(|| observer(trial))) {
+            Ok(Verdict::Continue) => return Ok(()),
+            Ok(Verdict::Stop) => {
+                self.stop.get_or_insert(Stop::Caller);
+                return Ok(());
+            }
+            Ok(Verdict::Fail) => Error::new(
+                ErrorKind::Callback,
+                format!("the observer reported a failure at trial {}", self.trials),
+            ),
+            Err(panic) => Error::from_panic(ErrorKind::Callback, "the observer", &*panic),
+        };
+        self.observer = None;
+        Err(error)
+    }
+
+    pub fn is_feasible(&self) -> bool {
+        usize::from(self.best.outcome.index) == self.endings.len()
+    }
+
+    fn figures(&self) -> Figures {
+        let best = self.is_feasible().then_some(self.best.outcome.value);
+        Figures { trials: self.trials, evaluated: self.trials - self.from_log, best }
+    }
+
+    /// The evaluations of each function: a trial evaluates all up to the one that it ends at.
+    pub fn evaluations(&self) -> Vec<u64> {
+        (0..self.endings.len()).map(|function| self.endings[function..].iter().sum()).collect()
+    }
+
+    /// Ends the progress line, and makes the log durable.
+    pub fn close(&mut self) -> Result<(), Error> {
+        if let Some(progress) = self.progress.take() {
+            progress.finish(self.figures());
+        }
+        self.log.as_mut().map_or(Ok(()), Log::sync)
+    }
+}

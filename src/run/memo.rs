@@ -1,0 +1,114 @@
+//! Points by their coordinates: what keeps a logged or repeated point from being evaluated again.
+
+use hashbrown::HashTable;
+
+use crate::domain::Domain;
+use crate::memory::{Grow, OutOfMemory, check_headroom};
+
+/// Where a remembered point stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Standing {
+    /// Asked for, and without values yet.
+    Pending,
+    /// In the log, and not yet counted in this run.
+    Logged,
+    /// Counted, or given up.
+    Settled,
+}
+
+/// A table of points, in the order first seen.
+pub struct Memo {
+    variables: usize,
+    stride: usize,
+    /// Per row: the point, and room for its values.
+    numbers: Vec<f64>,
+    /// Per row: its standing, and the number of its values.
+    states: Vec<(Standing, u16)>,
+    /// Half of each row's hash, so that growing reads no point, and the row.
+    table: HashTable<(u32, u32)>,
+    logged: usize,
+}
+
+impl Memo {
+    pub fn new(domain: &Domain) -> Self {
+        let (variables, table) = (domain.variables(), HashTable::new());
+        Self {
+            variables,
+            stride: variables + domain.functions(),
+            numbers: Vec::new(),
+            states: Vec::new(),
+            table,
+            logged: 0,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.states.len()
+    }
+
+    /// Whether any point is [`Standing::Logged`].
+    #[inline]
+    pub fn has_logged(&self) -> bool {
+        self.logged > 0
+    }
+
+    pub fn find(&self, x: &[f64]) -> Option<usize> {
+        let digest = digest(x);
+        let same = |&(other, row): &(u32, u32)| other == digest && self.trial(row as usize).0 == x;
+        self.table.find(widen(digest), same).map(|&(_, row)| row as usize)
+    }
+
+    /// Adds a pending point that is not yet in the table.
+    pub fn insert(&mut self, x: &[f64]) -> Result<usize, OutOfMemory> {
+        let (row, rehash) = (self.len(), |&(digest, _): &(u32, u32)| widen(digest));
+        if self.table.len() == self.table.capacity() {
+            self.table.try_reserve(row.max(32), rehash).map_err(|_| OutOfMemory)?;
+            if row > 1 << 12 {
+                check_headroom()?;
+            }
+        }
+        let entry = (digest(x), u32::try_from(row).map_err(|_| OutOfMemory)?);
+        self.numbers.try_resize((row + 1) * self.stride, 0.0)?;
+        self.states.try_push((Standing::Pending, 0))?;
+        self.numbers[row * self.stride..][..self.variables].copy_from_slice(x);
+        self.table.insert_unique(widen(entry.0), entry, rehash);
+        Ok(row)
+    }
+
+    pub fn standing(&self, row: usize) -> Standing {
+        self.states[row].0
+    }
+
+    pub fn set_standing(&mut self, row: usize, standing: Standing) {
+        self.logged += usize::from(standing == Standing::Logged);
+        self.logged -= usize::from(std::mem::replace(&mut self.states[row].0, standing) == Standing::Logged);
+    }
+
+    pub fn fill(&mut self, row: usize, values: &[f64], standing: Standing) {
+        self.numbers[row * self.stride + self.variables..][..values.len()].copy_from_slice(values);
+        self.states[row].1 = values.len() as u16;
+        self.set_standing(row, standing);
+    }
+
+    /// A row's point and values.
+    pub fn trial(&self, row: usize) -> (&[f64], &[f64]) {
+        let (x, values) = self.numbers[row * self.stride..].split_at(self.variables);
+        (x, &values[..usize::from(self.states[row].1)])
+    }
+}
+
+/// An odd constant with evenly mixed bits: 2^64 over the golden ratio.
+const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// Adding 0 makes the two zeros, which are one point, hash alike.
+fn digest(x: &[f64]) -> u32 {
+    let mix = |hash: u64, word: u64| {
+        let product = u128::from(hash ^ word) * u128::from(MIXER);
+        product as u64 ^ (product >> 64) as u64
+    };
+    (mix(x.iter().fold(MIXER, |hash, x| mix(hash, (x + 0.0).to_bits())), 0) >> 32) as u32
+}
+
+fn widen(digest: u32) -> u64 {
+    u64::from(digest).wrapping_mul(MIXER)
+}

@@ -1,0 +1,68 @@
+//! Who evaluates: this thread, a pool, or MPI ranks. No mathematics.
+//!
+//! A [`Session`] wraps a search in all that a run needs, and is still ask/tell. Threads and ranks
+//! only carry its points to the functions and the values back.
+
+mod clock;
+mod desk;
+mod ledger;
+mod memo;
+#[cfg(feature = "mpi")]
+pub mod mpi;
+mod pool;
+mod progress;
+mod session;
+mod slots;
+pub mod threads;
+
+pub use desk::{Dealer, Next};
+pub use ledger::{Verdict, Watch};
+pub use session::Session;
+
+use crate::error::require;
+use crate::problem::Evaluator;
+use crate::search::Pace;
+use crate::{Error, Options, Problem, Scheme};
+
+/// All that the caller says of a search, but who evaluates.
+pub struct Job<'a> {
+    pub problem: &'a Problem<'a>,
+    pub options: &'a Options,
+    /// The levels of a Pareto sweep.
+    pub bounds: Option<&'a [f64]>,
+    pub watch: Watch<'a>,
+}
+
+impl<'a> Job<'a> {
+    fn check(&self) -> Result<(), Error> {
+        if let Some(bounds) = self.bounds {
+            require!(
+                self.problem.domain.constraints > 0,
+                "a Pareto sweep needs a constraint, as its second criterion"
+            );
+            require!(!bounds.is_empty(), "count = 0: a Pareto sweep needs a bound");
+            for (k, bound) in bounds.iter().enumerate() {
+                require!(bound.is_finite(), "bounds[{k}] = {bound}: a bound must be finite");
+            }
+        }
+        self.options.check(&self.problem.domain)
+    }
+
+    fn evaluator(&self) -> Evaluator<'a> {
+        let loosest = self.bounds.and_then(|bounds| bounds.iter().copied().reduce(f64::max));
+        Evaluator { problem: self.problem, last_bound: loosest.unwrap_or(0.0) }
+    }
+
+    /// Begins the checked job's search, for this many workers.
+    fn begin(self, scheme: Scheme, workers: usize) -> Result<Session<'a>, Error> {
+        let batch = self.options.batch as usize;
+        let width = if batch == 0 { workers } else { batch };
+        let pace = match scheme {
+            Scheme::Batch => Pace::Batch(width),
+            Scheme::Segments => Pace::Segments(width),
+            Scheme::Characteristics => Pace::Batch(batch.max(1)),
+            Scheme::Async => Pace::Free(width.min(workers)),
+        };
+        Session::new(&self.problem.domain, self.options, pace, self.bounds.unwrap_or(&[]), self.watch)
+    }
+}

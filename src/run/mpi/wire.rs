@@ -1,0 +1,148 @@
+//! The messages between ranks, as 64-bit words.
+
+use bytemuck::Pod;
+
+use crate::memory::OutOfMemory;
+use crate::{Error, ErrorKind, Solution, Stop, Trials};
+
+/// What a message is, and what it holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tag {
+    /// To rank 0: an error; or the rank's capacity and arguments.
+    Hello,
+    /// From rank 0: a slot and its point.
+    Point,
+    /// To rank 0: a slot, and an error or its values.
+    Values,
+    /// From rank 0: a rule, the first interval's number, and intervals.
+    Score,
+    /// To rank 0: the first interval's number, and keys.
+    Keys,
+    /// To rank 0: the rank's stop flag is raised.
+    Stop,
+    /// From rank 0: an error or none, and a solution or none.
+    Finish,
+    /// To rank 0: the rank's last message.
+    Bye,
+}
+
+impl Tag {
+    pub fn from_code(code: i32) -> Self {
+        use Tag::{Bye, Finish, Hello, Keys, Point, Score, Stop, Values};
+        [Hello, Point, Values, Score, Keys, Stop, Finish, Bye][code as usize]
+    }
+}
+
+pub struct Message {
+    pub rank: usize,
+    pub tag: Tag,
+    pub words: Vec<u64>,
+}
+
+impl Message {
+    pub fn reader(&self) -> Reader<'_> {
+        Reader(&self.words)
+    }
+}
+
+#[derive(Default)]
+pub struct Writer(pub Vec<u64>);
+
+impl Writer {
+    /// Starts a new message in the same buffer.
+    pub fn begin(&mut self) -> &mut Self {
+        self.0.clear();
+        self
+    }
+
+    pub fn word(&mut self, word: u64) -> &mut Self {
+        self.0.push(word);
+        self
+    }
+
+    pub fn list<T: Pod>(&mut self, items: &[T]) -> &mut Self {
+        let (bytes, start) = (bytemuck::cast_slice::<T, u8>(items), self.0.len() + 1);
+        self.word(bytes.len() as u64).0.resize(start + bytes.len().div_ceil(8), 0);
+        bytemuck::cast_slice_mut(&mut self.0[start..])[..bytes.len()].copy_from_slice(bytes);
+        self
+    }
+
+    pub fn error(&mut self, error: Option<&Error>) -> &mut Self {
+        match error {
+            None => self.word(0),
+            Some(error) => self.word(1 + error.kind() as u64).list(error.to_string().as_bytes()),
+        }
+    }
+
+    pub fn values(&mut self, slot: usize, values: Result<&[f64], Error>) -> &mut Self {
+        self.word(slot as u64).error(values.as_ref().err()).list(values.unwrap_or(&[]))
+    }
+
+    /// Writes all but the history.
+    pub fn result(&mut self, result: &Result<Solution, Error>) -> &mut Self {
+        self.error(result.as_ref().err());
+        let Some(best) = result.as_ref().map_or_else(Error::best, Some) else { return self.word(0) };
+        self.word(1).list(&best.x).word(best.value.to_bits()).word(best.feasible.into());
+        self.word(best.trials).word(best.iterations).word(best.stop.map_or(0, |stop| 1 + stop as u64));
+        self.list(&best.evaluations).list(&best.estimates).word(best.front.len() as u64);
+        best.front.iter().fold(self, |writer, trial| {
+            writer.list(trial.x).list(trial.values).word(trial.position.to_bits())
+        })
+    }
+}
+
+/// Reads what a [`Writer`] wrote, in the same order.
+pub struct Reader<'a>(&'a [u64]);
+
+impl<'a> Reader<'a> {
+    pub fn word(&mut self) -> u64 {
+        let word = self.0[0];
+        self.0 = &self.0[1..];
+        word
+    }
+
+    pub fn list<T: Pod>(&mut self) -> &'a [T] {
+        let len = self.word() as usize;
+        let (words, rest) = self.0.split_at(len.div_ceil(8));
+        self.0 = rest;
+        bytemuck::cast_slice(&bytemuck::cast_slice::<u64, u8>(words)[..len])
+    }
+
+    pub fn error(&mut self) -> Option<Error> {
+        let kind = ErrorKind::ALL[self.word().checked_sub(1)? as usize];
+        Some(Error::new(kind, String::from_utf8_lossy(self.list()).into_owned()))
+    }
+
+    pub fn values(&mut self) -> (usize, Result<&'a [f64], Error>) {
+        (self.word() as usize, self.error().map_or_else(|| Ok(self.list()), Err))
+    }
+
+    pub fn result(&mut self) -> Result<Solution, Error> {
+        match (self.error(), (self.word() == 1).then(|| self.solution()).transpose()?) {
+            (None, Some(solution)) => Ok(solution),
+            (Some(error), Some(best)) => Err(error.with_best(best)),
+            (Some(error), None) => Err(error),
+            (None, None) => unreachable!("a result is a solution or an error"),
+        }
+    }
+
+    fn solution(&mut self) -> Result<Solution, OutOfMemory> {
+        let mut solution = Solution {
+            x: self.list().to_vec(),
+            value: f64::from_bits(self.word()),
+            feasible: self.word() == 1,
+            trials: self.word(),
+            iterations: self.word(),
+            stop: self.word().checked_sub(1).map(|code| Stop::ALL[code as usize]),
+            evaluations: self.list().to_vec(),
+            estimates: self.list().to_vec(),
+            history: Trials::default(),
+            front: Trials::default(),
+        };
+        solution.front = Trials::new(solution.x.len(), solution.estimates.len());
+        for _ in 0..self.word() {
+            solution.front.push(self.list(), self.list(), f64::from_bits(self.word()))?;
+        }
+        Ok(solution)
+    }
+}

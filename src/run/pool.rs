@@ -1,0 +1,55 @@
+//! A private rayon pool, whose threads are gone when it is dropped.
+
+use std::thread::JoinHandle;
+
+/// The usual stack of a main thread, which the user's functions may have been written for.
+const STACK: usize = 8 << 20;
+
+/// Joins threads when dropped. Dropping a rayon pool only asks its threads to end, and one that
+/// lingers would make `fork` or `dlclose` unsafe.
+#[derive(Default)]
+struct Joiner(Vec<JoinHandle<()>>);
+
+impl Drop for Joiner {
+    fn drop(&mut self) {
+        self.0.drain(..).for_each(|thread| _ = thread.join());
+    }
+}
+
+pub struct Pool {
+    // Fields drop in this order.
+    pool: rayon::ThreadPool,
+    _threads: Joiner,
+}
+
+impl Pool {
+    /// Starts `threads` threads, or as many as the system allows; none if it allows none.
+    pub fn start(mut threads: usize) -> Option<Self> {
+        while threads > 0 && crate::memory::check_headroom().is_ok() {
+            let mut started = Joiner::default();
+            let spawn = |thread: rayon::ThreadBuilder| {
+                crate::memory::check_headroom().map_err(|_| std::io::ErrorKind::OutOfMemory)?;
+                let builder = std::thread::Builder::new().name("agp".into()).stack_size(STACK);
+                started.0.push(builder.spawn(|| thread.run())?);
+                Ok(())
+            };
+            match rayon::ThreadPoolBuilder::new().num_threads(threads).spawn_handler(spawn).build() {
+                Ok(pool) => return Some(Self { pool, _threads: started }),
+                Err(_) => threads = started.0.len() / 2,
+            }
+        }
+        None
+    }
+
+    pub fn threads(&self) -> usize {
+        self.pool.current_num_threads()
+    }
+
+    /// Runs `helper` on every thread of the pool, with its number, beside `own` on this thread.
+    pub fn run<T>(&self, helper: impl Fn(usize) + Sync, own: impl FnOnce() -> T) -> T {
+        self.pool.in_place_scope(|scope| {
+            scope.spawn_broadcast(|_, context| helper(context.index()));
+            own()
+        })
+    }
+}

@@ -1,0 +1,478 @@
+//! One run of a search: its rounds, its limits, and the points that need no evaluation.
+//!
+//! Under a round-based pace the search hears a round's values in the order that it asked, once all
+//! are in. So its trials depend on the width of the rounds, and not on who evaluates or how fast.
+//!
+//! A resumed run is replayed: the search asks as it did before, and the log answers. At the first
+//! point that the log lacks, whatever else it holds is added to the search.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use super::desk::{Dealer, Next};
+use super::ledger::{Ledger, Source, Watch};
+use super::memo::{Memo, Standing};
+use super::slots::{Note, Slots};
+use crate::domain::Domain;
+use crate::error::require;
+use crate::log::Log;
+use crate::memory::Grow;
+use crate::problem::Evaluator;
+use crate::search::{self, Ask, Pace, Scorer, Search, pareto};
+use crate::{Error, ErrorKind, Options, Solution, Stop, Trials};
+
+/// A search that asks for this many known points in a row, beyond those it has, can find no new one.
+const MOST_REPEATS: usize = 4096;
+
+pub struct Session<'a> {
+    domain: Domain,
+    search: Box<dyn Search>,
+    /// Whether values wait for the rest of their round. Otherwise each point is a round of its own.
+    in_rounds: bool,
+    width: usize,
+    max_trials: u64,
+    max_iterations: u64,
+    deadline: Option<Instant>,
+    stop_flag: Option<&'a AtomicBool>,
+    is_sweep: bool,
+    keep_history: bool,
+
+    slots: Slots,
+    /// The slots of this round in the order asked, and how many of them have been dealt.
+    round: Vec<usize>,
+    dealt: usize,
+    /// Whether this round is in `iterations` yet.
+    round_counts: bool,
+    /// The slots that wait for another slot's values.
+    copies: Vec<usize>,
+    outstanding: usize,
+
+    memo: Memo,
+    /// Whether every point is looked up, and whether every one is entered.
+    recall_all: bool,
+    remember_all: bool,
+    repeats: usize,
+
+    ledger: Ledger<'a>,
+    iterations: u64,
+    /// Once set, or `error` is, no more points are dealt.
+    stop: Option<Stop>,
+    error: Option<Error>,
+    closed: bool,
+}
+
+impl<'a> Session<'a> {
+    /// Begins a search with checked options. With `bounds` it is a Pareto sweep.
+    pub fn new(
+        domain: &Domain,
+        options: &Options,
+        pace: Pace,
+        bounds: &[f64],
+        watch: Watch<'a>,
+    ) -> Result<Self, Error> {
+        let limit =
+            Duration::try_from_secs_f64(options.max_seconds).ok().filter(|_| options.max_seconds > 0.0);
+        let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
+        let search = search::build(domain, options, pace, bounds)?;
+        let opened =
+            options.log_path.as_ref().map(|path| Log::open(path, domain, options.resume)).transpose()?;
+        let (log, logged): (_, Option<Trials>) = opened.unzip();
+        let mut memo = Memo::new(domain);
+        for trial in logged.iter().flat_map(Trials::iter) {
+            if !trial.values.is_empty() && memo.find(trial.x).is_none() {
+                let row = memo.insert(trial.x)?;
+                memo.fill(row, trial.values, Standing::Logged);
+            }
+        }
+        let (is_sweep, keep_history) = (!bounds.is_empty(), watch.keep_history);
+        Ok(Self {
+            domain: domain.clone(),
+            search,
+            in_rounds: !matches!(pace, Pace::Free(_)),
+            width: pace.width(),
+            max_trials: options.trial_limit(),
+            max_iterations: if options.max_iterations == 0 { u64::MAX } else { options.max_iterations },
+            deadline,
+            stop_flag: watch.stop_flag,
+            is_sweep,
+            keep_history,
+            slots: Slots::new(domain),
+            round: Vec::new(),
+            dealt: 0,
+            round_counts: false,
+            copies: Vec::new(),
+            outstanding: 0,
+            recall_all: memo.has_logged(),
+            remember_all: false,
+            memo,
+            repeats: 0,
+            ledger: Ledger::new(
+                domain,
+                options,
+                log,
+                Watch { keep_history: keep_history || is_sweep, ..watch },
+            ),
+            iterations: 0,
+            stop: None,
+            error: None,
+            closed: false,
+        })
+    }
+
+    /// The most points that are outstanding at once.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// Prepares for [`Self::add`], which must know every point.
+    pub fn remember_every_point(&mut self) {
+        self.remember_all = true;
+    }
+
+    /// Deals no more points, as if the stop flag were raised.
+    pub fn interrupt(&mut self) {
+        self.stop.get_or_insert(Stop::Caller);
+    }
+
+    /// Deals no more points, and ends with this error unless there was one before.
+    #[cold]
+    pub fn fail(&mut self, error: Error) {
+        self.error.get_or_insert(error);
+    }
+
+    /// The error that the run will end with.
+    pub fn health(&self) -> Result<(), Error> {
+        self.error.clone().map_or(Ok(()), Err)
+    }
+
+    #[inline]
+    fn next(&mut self, scorer: &mut dyn Scorer) -> Result<Next, Error> {
+        loop {
+            self.check_interruptions();
+            if self.stop.is_some() || self.error.is_some() {
+                return Ok(self.wind_down());
+            }
+            if let Some(&slot) = self.round.get(self.dealt) {
+                let note = &self.slots.notes[slot];
+                if note.count.is_some() || note.is_copy {
+                    self.dealt += 1;
+                } else if self.ledger.trials + (self.outstanding as u64) < self.max_trials {
+                    self.count_round();
+                    (self.dealt, self.outstanding) = (self.dealt + 1, self.outstanding + 1);
+                    return Ok(Next::Point(slot));
+                } else if self.outstanding > 0 {
+                    // A point that is given up would leave room for this one.
+                    return Ok(Next::Wait);
+                } else {
+                    self.stop = self.ledger.stop.or(Some(Stop::MaxTrials));
+                }
+            } else if self.in_rounds && self.outstanding > 0 || !self.open_round(scorer)? {
+                return Ok(Next::Wait);
+            }
+        }
+    }
+
+    #[inline]
+    fn check_interruptions(&mut self) {
+        if self.stop_flag.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            self.interrupt();
+        }
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            self.stop.get_or_insert(Stop::MaxSeconds);
+        }
+    }
+
+    #[inline]
+    fn count_round(&mut self) {
+        self.iterations += u64::from(!std::mem::replace(&mut self.round_counts, true));
+    }
+
+    /// Asks for the next round's points, or sets the stop. Returns false if the search has to wait.
+    #[inline]
+    fn open_round(&mut self, scorer: &mut dyn Scorer) -> Result<bool, Error> {
+        self.round.clear();
+        (self.dealt, self.round_counts, self.stop) = (0, false, self.ledger.stop);
+        while self.stop.is_none() && self.round.len() < if self.in_rounds { self.width } else { 1 } {
+            let slot = self.slots.take()?;
+            let reply = self.search.ask(self.slots.parts(slot).0, scorer)?;
+            let Ask::Point(ticket) = reply else {
+                self.slots.release(slot);
+                match reply {
+                    _ if !self.round.is_empty() => break,
+                    Ask::Done(stop) => self.stop = Some(stop),
+                    _ if self.outstanding > 0 => return Ok(false),
+                    _ => return Err(Error::new(ErrorKind::Internal, "the search waits for no point")),
+                }
+                break;
+            };
+            self.slots.notes[slot] = Note { ticket, ..Note::default() };
+            self.round.try_push(slot)?;
+        }
+        if self.iterations >= self.max_iterations {
+            self.stop.get_or_insert(Stop::MaxIterations);
+        }
+        if self.stop.is_none() {
+            self.recall_round()?;
+        }
+        Ok(true)
+    }
+
+    /// Answers what it can of a new round from the memo.
+    #[inline]
+    fn recall_round(&mut self) -> Result<(), Error> {
+        let mut unknown = 0;
+        for i in 0..self.round.len() {
+            let slot = self.round[i];
+            let remember = self.remember_all || self.search.may_repeat(self.slots.trial(slot).0);
+            unknown += usize::from(!(remember || self.recall_all) || !self.recall(slot, remember)?);
+        }
+        if unknown == 0 {
+            if self.repeats > MOST_REPEATS + self.memo.len() {
+                self.stop = Some(Stop::Resolution);
+            }
+            return self.tell_round();
+        }
+        self.repeats = 0;
+        if self.memo.has_logged() {
+            let before = self.ledger.stop;
+            self.absorb_log()?;
+            self.stop = self.ledger.stop.filter(|_| before.is_none());
+        }
+        Ok(())
+    }
+
+    /// Looks a slot's point up, and returns whether its values were known.
+    fn recall(&mut self, slot: usize, remember: bool) -> Result<bool, Error> {
+        let x = self.slots.trial(slot).0;
+        let Some(row) = self.memo.find(x) else {
+            self.slots.notes[slot].row = remember.then(|| self.memo.insert(x)).transpose()?;
+            return Ok(false);
+        };
+        self.slots.notes[slot].row = Some(row);
+        match self.memo.standing(row) {
+            Standing::Pending => {
+                self.slots.notes[slot].is_copy = true;
+                self.copies.try_push(slot)?;
+                if self.copies.len() > MOST_REPEATS + self.width {
+                    self.stop = Some(Stop::Resolution);
+                }
+                return Ok(false);
+            }
+            Standing::Logged => {
+                self.repeats = 0;
+                self.count_round();
+                self.count_logged(row)?;
+            }
+            Standing::Settled => self.repeats += 1,
+        }
+        self.slots.fill(slot, self.memo.trial(row).1);
+        Ok(true)
+    }
+
+    fn count_logged(&mut self, row: usize) -> Result<(), Error> {
+        self.memo.set_standing(row, Standing::Settled);
+        let (x, values) = self.memo.trial(row);
+        self.ledger.record(x, values, Source::Log, &*self.search)
+    }
+
+    /// Counts the logged trials that the search has not asked for, and adds them to it.
+    #[cold]
+    fn absorb_log(&mut self) -> Result<(), Error> {
+        for row in 0..self.memo.len() {
+            if self.memo.standing(row) == Standing::Logged {
+                self.count_logged(row)?;
+                self.add_to_search(row)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the search still takes values. It never hears of minus infinity, nor after it failed.
+    #[inline]
+    fn is_listening(&self) -> bool {
+        self.ledger.stop != Some(Stop::Unbounded) && self.error.is_none()
+    }
+
+    fn add_to_search(&mut self, row: usize) -> Result<(), Error> {
+        let (x, values) = self.memo.trial(row);
+        if self.is_listening() {
+            self.search.add(x, values, false)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn tell_search(&mut self, slot: usize) -> Result<(), Error> {
+        if self.is_listening() {
+            let (x, values) = self.slots.trial(slot);
+            self.search.tell(self.slots.notes[slot].ticket, x, values)?;
+        }
+        self.slots.release(slot);
+        Ok(())
+    }
+
+    #[inline]
+    fn tell_round(&mut self) -> Result<(), Error> {
+        for i in 0..self.round.len() {
+            self.tell_search(self.round[i])?;
+        }
+        self.round.clear();
+        Ok(())
+    }
+
+    /// Takes a dealt slot whose values are in.
+    #[inline]
+    fn settle(&mut self, slot: usize) -> Result<(), Error> {
+        let (x, values) = self.slots.trial(slot);
+        if !values.is_empty() {
+            self.ledger.record(x, values, Source::Evaluation, &*self.search)?;
+        }
+        if let Some(row) = self.slots.notes[slot].row {
+            self.memo.fill(row, values, Standing::Settled);
+            self.settle_copies(row)?;
+        }
+        if !self.in_rounds {
+            self.tell_search(slot)
+        } else if self.outstanding == 0
+            && self.round.iter().rev().all(|&slot| self.slots.notes[slot].count.is_some())
+        {
+            self.tell_round()
+        } else {
+            Ok(())
+        }
+    }
+
+    fn settle_copies(&mut self, row: usize) -> Result<(), Error> {
+        while let Some(i) = self.copies.iter().position(|&copy| self.slots.notes[copy].row == Some(row)) {
+            let copy = self.copies.remove(i);
+            self.slots.fill(copy, self.memo.trial(row).1);
+            if !self.in_rounds {
+                self.tell_search(copy)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Evaluates a dealt point on this thread, in its slot.
+    #[inline]
+    pub fn evaluate(&mut self, slot: usize, evaluator: &Evaluator<'_>) -> Result<usize, Error> {
+        let (x, values) = self.slots.parts(slot);
+        evaluator.evaluate(x, values)
+    }
+
+    /// Takes the result of [`Self::evaluate`].
+    #[inline]
+    pub fn accept(&mut self, slot: usize, count: Result<usize, Error>) {
+        self.outstanding -= 1;
+        let settled = count.and_then(|count| {
+            self.slots.notes[slot].count = Some(count);
+            self.settle(slot)
+        });
+        settled.unwrap_or_else(|error| self.fail(error));
+    }
+
+    /// Takes a checked trial that was not asked for. An error is a refusal, which changes nothing.
+    pub fn add(&mut self, x: &[f64], values: &[f64]) -> Result<(), Error> {
+        let known = self.memo.find(x);
+        if let Some(row) = known {
+            let (standing, old) = (self.memo.standing(row), self.memo.trial(row).1);
+            require!(standing != Standing::Pending, "x = {x:?} is outstanding: answer it under its ticket");
+            let same = |(a, b): (&f64, &f64)| a == b || a.is_nan() && b.is_nan();
+            let agrees = old.len() == values.len() && old.iter().zip(values).all(same);
+            require!(agrees || old.is_empty(), "x = {x:?} is known already, with the values {old:?}");
+            if agrees && standing == Standing::Settled {
+                return Ok(());
+            }
+        }
+        self.enter(known, x, values).unwrap_or_else(|error| self.fail(error));
+        Ok(())
+    }
+
+    fn enter(&mut self, known: Option<usize>, x: &[f64], values: &[f64]) -> Result<(), Error> {
+        let row = known.map_or_else(|| self.memo.insert(x), Ok)?;
+        let source =
+            if self.memo.standing(row) == Standing::Logged { Source::Log } else { Source::Evaluation };
+        self.memo.fill(row, values, Standing::Settled);
+        self.ledger.record(x, values, source, &*self.search)?;
+        self.add_to_search(row)
+    }
+
+    /// The reply once no more points are dealt.
+    #[cold]
+    fn wind_down(&mut self) -> Next {
+        if self.outstanding > 0 {
+            return Next::Wait;
+        }
+        if !std::mem::replace(&mut self.closed, true) {
+            let absorbed = self.absorb_log();
+            absorbed.and(self.ledger.close()).unwrap_or_else(|error| self.fail(error));
+        }
+        Next::Done
+    }
+
+    /// The state of the run so far.
+    pub fn report(&self) -> Result<Solution, Error> {
+        let history = self.ledger.history.as_ref().map(Trials::try_clone).transpose()?;
+        self.conclude(history.unwrap_or_default(), Trials::default())
+    }
+
+    /// The result of a run that has ended.
+    pub fn finish(mut self) -> Result<Solution, Error> {
+        let (history, mut front) = (self.ledger.history.take().unwrap_or_default(), Trials::default());
+        if self.is_sweep {
+            pareto::front(&self.domain, &history)
+                .map_or_else(|error| self.fail(error.into()), |found| front = found);
+        }
+        self.conclude(if self.keep_history { history } else { Trials::default() }, front)
+    }
+
+    fn conclude(&self, history: Trials, front: Trials) -> Result<Solution, Error> {
+        let (ledger, best) = (&self.ledger, &self.ledger.best);
+        let defined = best.outcome.index > 0;
+        // A trial that was in progress when a limit struck can still reach the target.
+        let stop = ledger.stop.or(self.stop).filter(|_| self.closed);
+        let nowhere = !defined && ledger.trials > 0 && stop.is_some_and(|stop| stop != Stop::Caller);
+        let error = self.error.clone().or_else(|| {
+            let message =
+                || format!("the problem was undefined (NaN or +inf) at all {} points tried", ledger.trials);
+            nowhere.then(|| Error::new(ErrorKind::Undefined, message()))
+        });
+        let solution = Solution {
+            x: if defined { best.x.clone() } else { vec![f64::NAN; self.domain.variables()] },
+            value: if defined { best.outcome.value } else { f64::NAN },
+            feasible: ledger.is_feasible(),
+            trials: ledger.trials,
+            iterations: self.iterations,
+            stop: stop.filter(|_| error.is_none()),
+            evaluations: ledger.evaluations(),
+            estimates: (0..self.domain.functions()).map(|function| self.search.estimate(function)).collect(),
+            history,
+            front,
+        };
+        match error {
+            Some(error) => Err(error.with_best(solution)),
+            None => Ok(solution),
+        }
+    }
+}
+
+impl Dealer for Session<'_> {
+    #[inline]
+    fn ask(&mut self, scorer: &mut dyn Scorer) -> Next {
+        self.next(scorer).unwrap_or_else(|error| {
+            self.fail(error);
+            self.wind_down()
+        })
+    }
+
+    #[inline]
+    fn point(&self, slot: usize) -> &[f64] {
+        self.slots.trial(slot).0
+    }
+
+    /// No values at all give the point up.
+    fn tell(&mut self, slot: usize, values: Result<&[f64], Error>) {
+        let count = values.inspect(|values| self.slots.fill(slot, values)).map(<[f64]>::len);
+        self.accept(slot, count);
+    }
+}

@@ -1,0 +1,177 @@
+//! A search on this thread, joined by a pool for as long as that pays.
+//!
+//! The session's trials do not depend on who evaluates them, so threads can come and go.
+
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use super::desk::{Dealer, Desk, Next};
+use super::pool::Pool;
+use super::{Job, Session, clock};
+use crate::problem::Evaluator;
+use crate::search::score::{Alone, Rule, Span};
+use crate::search::{Key, Scorer};
+use crate::{Error, Scheme, Solution};
+
+/// Handing a point to another thread costs about this much.
+const HANDOVER: Duration = Duration::from_micros(4);
+/// Starting a thread costs about this much.
+const THREAD_START: Duration = Duration::from_micros(40);
+/// Evaluations that take this long on average are always worth sharing.
+const COSTLY: Duration = Duration::from_micros(200);
+/// How much time the pool may lose, against one thread, before it is sent away.
+const MOST_LOSS: Duration = Duration::from_micros(300);
+/// While evaluations are quick, one in this many is timed.
+const SAMPLING: u32 = 256;
+/// A rescoring is shared from this many intervals on; a shorter one is over before a thread wakes.
+const LEAST_SHARED_SCORING: usize = 1 << 16;
+
+/// Runs a job on up to `threads` threads.
+pub fn solve(job: Job<'_>, scheme: Scheme, threads: usize) -> Result<Solution, Error> {
+    job.check()?;
+    let evaluator = job.evaluator();
+    // Neither is used with quick functions, so the first trial need not run alone to be timed.
+    let eager = scheme == Scheme::Async || job.options.log_path.is_some();
+    let mut session = job.begin(scheme, threads)?;
+    let helpers = threads.min(session.width()) - 1;
+    if scheme == Scheme::Characteristics {
+        run_alone(&mut session, &evaluator, &mut SharedScoring { helpers: threads - 1, pool: None });
+    } else if helpers > 0 {
+        session = run_with_helpers(session, &evaluator, helpers, eager);
+    } else {
+        run_alone(&mut session, &evaluator, &mut Alone);
+    }
+    session.finish()
+}
+
+/// Evaluates every point on this thread.
+pub fn run_alone(session: &mut Session<'_>, evaluator: &Evaluator<'_>, scorer: &mut dyn Scorer) {
+    run_until(session, evaluator, scorer, None);
+}
+
+/// Evaluates on this thread until the search ends, or, returning true, the gauge calls for help.
+#[inline(never)]
+fn run_until(
+    session: &mut Session<'_>,
+    evaluator: &Evaluator<'_>,
+    scorer: &mut dyn Scorer,
+    mut gauge: Option<&mut Gauge>,
+) -> bool {
+    while let Next::Point(slot) = session.ask(scorer) {
+        let start = gauge.as_mut().and_then(|gauge| gauge.is_due().then(Instant::now));
+        let count = session.evaluate(slot, evaluator);
+        let calls_for_help =
+            start.zip(gauge.as_mut()).is_some_and(|(start, gauge)| gauge.note(start.elapsed()));
+        session.accept(slot, count);
+        if calls_for_help {
+            return true;
+        }
+    }
+    false
+}
+
+fn run_with_helpers<'a>(
+    mut session: Session<'a>,
+    evaluator: &Evaluator<'_>,
+    helpers: usize,
+    mut eager: bool,
+) -> Session<'a> {
+    let mut gauge = Gauge::new(THREAD_START * (2 + helpers as u32));
+    let mut started = None;
+    while std::mem::take(&mut eager) || run_until(&mut session, evaluator, &mut Alone, Some(&mut gauge)) {
+        let Some(pool) = started.get_or_insert_with(|| Pool::start(helpers)) else { continue };
+        let (desk, account) = (Desk::new(session), Mutex::new(Account::new()));
+        let spent = |time| {
+            if account.lock().is_ok_and(|mut account| !account.pays(time)) {
+                desk.dismiss();
+            }
+        };
+        pool.run(|_| desk.work(evaluator, &spent), || desk.work(evaluator, &spent));
+        session = desk.into_inner();
+        // Each disappointment makes the next attempt rarer, which bounds what attempts can cost.
+        gauge = Gauge::new(gauge.needed.saturating_mul(4).min(Duration::from_secs(1)));
+    }
+    session
+}
+
+/// Times enough of a lone thread's evaluations to tell when helpers would pay.
+struct Gauge {
+    /// The time that helpers could have shared lately, and how much of it calls for them.
+    shareable: Duration,
+    needed: Duration,
+    countdown: u32,
+    tick: i64,
+}
+
+impl Gauge {
+    fn new(needed: Duration) -> Self {
+        Self { shareable: Duration::ZERO, needed, countdown: 0, tick: clock::tick() }
+    }
+
+    /// Whether to time the next evaluation. A slow one among quick ones shows on the coarse clock.
+    #[inline]
+    fn is_due(&mut self) -> bool {
+        let tick = clock::tick();
+        self.countdown = self.countdown.saturating_sub(1);
+        if std::mem::replace(&mut self.tick, tick) + 16 < tick {
+            self.shareable = self.shareable.max(16 * HANDOVER);
+        }
+        self.countdown == 0 || !self.shareable.is_zero()
+    }
+
+    fn note(&mut self, evaluation: Duration) -> bool {
+        self.countdown = SAMPLING;
+        self.shareable = (self.shareable + evaluation).saturating_sub(HANDOVER);
+        self.shareable >= self.needed
+    }
+}
+
+/// Compares the time since the pool joined with what one thread would have needed.
+struct Account {
+    start: Instant,
+    evaluating: Duration,
+    evaluations: u32,
+}
+
+impl Account {
+    fn new() -> Self {
+        Self { start: Instant::now(), evaluating: Duration::ZERO, evaluations: 0 }
+    }
+
+    fn pays(&mut self, evaluation: Duration) -> bool {
+        self.evaluating += evaluation;
+        self.evaluations += 1;
+        // A thread's start, or one pause by the scheduler, should not decide.
+        if self.evaluations < 64 {
+            return true;
+        }
+        let pays = self.evaluating >= COSTLY * self.evaluations
+            || self.start.elapsed() <= self.evaluating + MOST_LOSS;
+        if self.evaluations == 4096 {
+            *self = Self::new();
+        }
+        pays
+    }
+}
+
+/// The characteristics scheme on threads: each scores a part of the intervals.
+struct SharedScoring {
+    helpers: usize,
+    pool: Option<Option<Pool>>,
+}
+
+impl Scorer for SharedScoring {
+    fn score(&mut self, rule: &Rule<'_>, spans: &[Span], keys: &mut [Key]) {
+        let pool = (spans.len() >= LEAST_SHARED_SCORING)
+            .then(|| self.pool.get_or_insert_with(|| Pool::start(self.helpers)));
+        let Some(Some(pool)) = pool else { return rule.score(spans, 0, keys) };
+        let size = spans.len().div_ceil(4 * (pool.threads() + 1));
+        let parts = Mutex::new(spans.chunks(size).zip(keys.chunks_mut(size)).enumerate());
+        let score_parts = || {
+            while let Some((k, (spans, keys))) = parts.lock().ok().and_then(|mut parts| parts.next()) {
+                rule.score(spans, k * size, keys);
+            }
+        };
+        pool.run(|_| score_parts(), score_parts);
+    }
+}

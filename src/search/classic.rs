@@ -1,0 +1,224 @@
+//! Strongin's algorithm with the index scheme, on an axis or along the curve.
+
+use super::line::{Axis, Evolvent, Line, Rise, curve_levels};
+use super::partition::Partition;
+use super::ranking::{Choice, Ranking, Reliability};
+use super::tuned::{Tuned, View};
+use super::{Ask, Scorer, Search, Stop, Ticket};
+use crate::curve::Word;
+use crate::domain::Domain;
+use crate::memory::OutOfMemory;
+use crate::trial::Outcome;
+use crate::{Error, Options, Tuning};
+
+/// The classic method on a domain whose variables are all free.
+///
+/// With `fill` it never waits: while every interval is in progress it hands out evenly spread points.
+pub fn new(domain: &Domain, options: &Options, fill: bool) -> Result<Box<dyn Search>, Error> {
+    let n = domain.variables();
+    if n == 1 {
+        return Ok(Box::new(on_axis(domain, options, fill)));
+    }
+    let (eps, eps_rel) = accuracy(options, n);
+    let levels =
+        curve_levels(domain, options.curve, options.density, domain.relative_accuracy(eps, eps_rel))?;
+    Ok(if n as u32 * levels <= u64::CAPACITY {
+        Box::new(Classic::new(Evolvent::<u64>::new(domain, options.curve, levels), domain, options, fill))
+    } else {
+        Box::new(Classic::new(Evolvent::<u128>::new(domain, options.curve, levels), domain, options, fill))
+    })
+}
+
+/// [`new`] in one variable, where it cannot fail.
+pub fn on_axis(domain: &Domain, options: &Options, fill: bool) -> Classic<Axis> {
+    Classic::new(Axis::new(domain), domain, options, fill)
+}
+
+/// `eps` and `eps_rel`, or the default for `n` variables.
+pub fn accuracy(options: &Options, n: usize) -> (f64, f64) {
+    match (options.eps > 0.0 || options.eps_rel > 0.0, n) {
+        (true, _) => (options.eps, options.eps_rel),
+        (false, 1) => (0.0, 1e-4),
+        (false, 2) => (0.0, 1e-3),
+        (false, _) => (0.0, 1e-2),
+    }
+}
+
+/// The state of an end of the line. Only the unconstrained one-variable method evaluates them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum End {
+    Wanted,
+    Asked,
+    Settled,
+}
+
+/// Tickets 0 and 1 are the ends. The others are the partition's, with a mark in the lowest bit for
+/// a point whose interval was within the accuracy.
+const FIRST_INNER_TICKET: Ticket = 2;
+
+/// Decides which choices are local.
+struct Mix {
+    share: f64,
+    start: u64,
+    choices: u64,
+}
+
+impl Mix {
+    #[inline]
+    fn view(&self) -> View {
+        // The slack keeps a share such as 1/3 from rounding down at every third choice.
+        let locals = |choices: u64| (choices as f64 * self.share + 1e-9) as u64;
+        let local =
+            self.share > 0.0 && self.choices >= self.start && locals(self.choices + 1) > locals(self.choices);
+        if local { View::Local } else { View::Global }
+    }
+}
+
+/// The classic method on one line.
+pub struct Classic<L: Line> {
+    partition: Partition<L>,
+    /// Ranks the global choices unless there is tuning.
+    plain: Option<Ranking>,
+    /// Ranks all other choices.
+    tuned: Option<Tuned>,
+    mix: Mix,
+    ends: [End; 2],
+    /// Intervals up to this length end the search; none does under `run_to_limit`.
+    accuracy: Option<f64>,
+    fill: bool,
+    stop: Option<Stop>,
+}
+
+impl<L: Line> Classic<L> {
+    fn new(line: L, domain: &Domain, options: &Options, fill: bool) -> Self {
+        let (n, tuning) = (domain.variables(), options.tuning);
+        let (eps, eps_rel) = accuracy(options, n);
+        let usual_r = if n == 1 { 2.0 } else { 4.0 } * if tuning == Tuning::None { 1.0 } else { 2.0 };
+        let r = if options.r > 0.0 { options.r } else { usual_r };
+        let reliability = || Reliability::new(domain.functions(), r, &options.r_by_index, &options.reserves);
+        let alpha = if options.local_mix_alpha > 0.0 { options.local_mix_alpha } else { 15.0 };
+        Self {
+            plain: (tuning == Tuning::None).then(|| Ranking::new(reliability())),
+            tuned: (tuning != Tuning::None || options.local_mix > 0.0)
+                .then(|| Tuned::new(&line, reliability(), tuning, alpha)),
+            mix: Mix { share: options.local_mix, start: options.local_mix_start, choices: 0 },
+            ends: [if n == 1 && domain.constraints == 0 { End::Wanted } else { End::Settled }; 2],
+            accuracy: (!options.run_to_limit).then(|| line.accuracy(eps, eps_rel)),
+            fill,
+            stop: None,
+            partition: Partition::new(line, domain.functions(), tuning != Tuning::None),
+        }
+    }
+
+    /// The free interval of highest characteristic.
+    #[inline]
+    fn choose(&mut self, scorer: &mut dyn Scorer) -> Result<Option<Choice>, OutOfMemory> {
+        let partition = &mut self.partition;
+        if let Some(plain) = &mut self.plain {
+            plain.update(partition, scorer)?;
+        }
+        if let Some(tuned) = &mut self.tuned {
+            tuned.update(partition)?;
+        }
+        partition.forget_changes();
+        Ok(match (&self.plain, self.mix.view()) {
+            (Some(plain), View::Global) => plain.best(partition),
+            (_, view) => self.tuned.as_mut().and_then(|tuned| tuned.best(partition, view)),
+        })
+    }
+
+    #[inline]
+    fn hand_out(&mut self, ticket: Ticket, position: L::Position, last: bool, x: &mut [f64]) -> Ask {
+        self.mix.choices += 1;
+        self.partition.line().point(position, x);
+        Ask::Point(FIRST_INNER_TICKET + 2 * ticket + Ticket::from(last))
+    }
+
+    /// The reply while no interval is free.
+    #[cold]
+    fn idle(&mut self, x: &mut [f64]) -> Result<Ask, OutOfMemory> {
+        if self.partition.outstanding() == 0 && self.ends == [End::Settled; 2] {
+            return Ok(Ask::Done(Stop::Resolution));
+        }
+        let seed = if self.fill { self.partition.open_seed()? } else { None };
+        Ok(seed.map_or(Ask::Wait, |(ticket, position)| self.hand_out(ticket, position, false, x)))
+    }
+
+    #[cold]
+    fn ask_for_end(&mut self, x: &mut [f64]) -> Result<Ask, OutOfMemory> {
+        let Some(end) = self.ends.iter().position(|&end| end == End::Wanted) else { return self.idle(x) };
+        self.ends[end] = End::Asked;
+        self.partition.line().point(self.partition.line().ends()[end], x);
+        Ok(Ask::Point(end))
+    }
+
+    fn settle_end(&mut self, end: usize, outcome: Outcome) -> Result<(), OutOfMemory> {
+        match std::mem::replace(&mut self.ends[end], End::Settled) {
+            End::Settled => Ok(()),
+            End::Wanted | End::Asked => self.partition.set_end(end, outcome),
+        }
+    }
+}
+
+impl<L: Line> Search for Classic<L> {
+    fn ask(&mut self, x: &mut [f64], scorer: &mut dyn Scorer) -> Result<Ask, OutOfMemory> {
+        // A search that never waits goes on past a slow end point, once it has other trials.
+        let blind = !self.fill || self.partition.spans().len() == 2;
+        if self.ends != [End::Settled; 2] && (blind || self.ends.contains(&End::Wanted)) {
+            return self.ask_for_end(x);
+        }
+        loop {
+            if let Some(stop) = self.stop {
+                return Ok(Ask::Done(stop));
+            }
+            let ranked = self.choose(scorer)?;
+            let neglected =
+                self.partition.neglected(ranked.is_none()).map(|id| Choice { id, rise: Rise::NONE });
+            let Some(Choice { id, rise }) = neglected.or(ranked) else { return self.idle(x) };
+            let length = self.partition.spans()[id as usize].length;
+            let decisive = self.accuracy.filter(|_| neglected.is_none());
+            let accurate = decisive.is_some_and(|accuracy| length <= accuracy);
+            if let Some(position) = self.partition.line().split(self.partition.bounds(id), length, rise) {
+                let ticket = self.partition.open(id, position)?;
+                return Ok(self.hand_out(ticket, position, accurate, x));
+            }
+            self.partition.hold(id)?;
+            if decisive.is_some() && !self.partition.line().are_twins(self.partition.bounds(id)) {
+                self.stop = Some(if accurate { Stop::Accuracy } else { Stop::Resolution });
+            }
+        }
+    }
+
+    fn tell(&mut self, ticket: Ticket, _x: &[f64], values: &[f64]) -> Result<(), OutOfMemory> {
+        let outcome = Outcome::of(values);
+        let Some(inner) = ticket.checked_sub(FIRST_INNER_TICKET) else {
+            return self.settle_end(ticket, outcome);
+        };
+        if inner % 2 == 1 {
+            self.stop = Some(Stop::Accuracy);
+        }
+        self.partition.close(inner / 2, outcome).map(drop)
+    }
+
+    fn add(&mut self, x: &[f64], values: &[f64], _start: bool) -> Result<(), OutOfMemory> {
+        let line = self.partition.line();
+        let position = line.position(x);
+        match line.ends().iter().position(|&end| end == position) {
+            Some(end) => self.settle_end(end, Outcome::of(values)),
+            None => self.partition.add(position, Outcome::of(values)),
+        }
+    }
+
+    fn may_repeat(&self, _x: &[f64]) -> bool {
+        self.partition.line().may_repeat()
+    }
+
+    fn estimate(&self, function: usize) -> f64 {
+        self.partition.holder_estimate(function)
+    }
+
+    fn position(&self, x: &[f64]) -> f64 {
+        let line = self.partition.line();
+        line.share([line.ends()[0], line.position(x)])
+    }
+}

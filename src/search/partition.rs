@@ -1,0 +1,390 @@
+//! The intervals between trials, the points outstanding in them, and the estimates they give.
+//!
+//! Every trial is the left end of one interval, and shares its number. The right end of the line
+//! has an empty interval for that purpose, which never enters a queue.
+
+use slab::Slab;
+
+use super::Ticket;
+use super::estimate::Estimate;
+use super::line::Line;
+use super::ordered::{Entry, Ordered};
+use super::queue::{Id, Leftmost, Queue, absent, key};
+use super::score::Span;
+use crate::memory::{Grow, OutOfMemory};
+use crate::trial::Outcome;
+
+/// The interval at the left end of the line.
+const FIRST: Id = 0;
+/// The empty interval at the right end.
+const LAST: Id = 1;
+/// Up to this many intervals, a scan finds a position sooner than a sorted copy would pay.
+const SCAN_LIMIT: usize = 2048;
+/// Where the problem is undefined, trials are kept at most this many mean intervals apart.
+const UNDEFINED_SPACING: f64 = 8.0;
+
+struct Pending<P> {
+    position: P,
+    interval: Id,
+}
+
+/// A line, cut at its trials.
+pub struct Partition<L: Line> {
+    line: L,
+    spans: Vec<Span>,
+    bounds: Vec<[L::Position; 2]>,
+    /// Each interval's left and right neighbour. Empty unless asked for.
+    links: Vec<[Id; 2]>,
+    /// The trials of each index, sorted. Empty until adjacency no longer tells who is a neighbour.
+    sorted: Vec<Ordered<L::Position>>,
+    /// The intervals with two undefined ends, longest first, once some trial is defined.
+    undefined: Queue,
+    pending: Slab<Pending<L::Position>>,
+    estimates: Vec<Estimate>,
+    /// The highest index among the trials, and whether any has a lower one.
+    top: Option<usize>,
+    mixed: bool,
+    epoch: u64,
+    changed: Vec<Id>,
+    seeds: u64,
+}
+
+impl<L: Line> Partition<L> {
+    /// One interval with undefined ends. `linked` makes [`Self::neighbours`] available.
+    pub fn new(line: L, functions: usize, linked: bool) -> Self {
+        let ends = line.ends();
+        let mut last = Span::new(0.0, [Outcome::UNDEFINED; 2]);
+        last.hold();
+        Self {
+            spans: vec![Span::new(line.length(ends), [Outcome::UNDEFINED; 2]), last],
+            bounds: vec![ends, [ends[1]; 2]],
+            links: if linked { vec![[LAST; 2], [FIRST; 2]] } else { Vec::new() },
+            sorted: Vec::new(),
+            undefined: Queue::default(),
+            pending: Slab::new(),
+            estimates: vec![Estimate::default(); functions + 1],
+            top: None,
+            mixed: false,
+            epoch: 1,
+            changed: Vec::new(),
+            seeds: 0,
+            line,
+        }
+    }
+
+    pub fn line(&self) -> &L {
+        &self.line
+    }
+
+    /// The intervals by number, the empty one included.
+    #[inline]
+    pub fn spans(&self) -> &[Span] {
+        &self.spans
+    }
+
+    /// The positions of an interval's ends.
+    #[inline]
+    pub fn bounds(&self, id: Id) -> [L::Position; 2] {
+        self.bounds[id as usize]
+    }
+
+    /// The intervals to the left and the right. Beyond either end lies the empty one.
+    #[inline]
+    pub fn neighbours(&self, id: Id) -> [Id; 2] {
+        self.links[id as usize]
+    }
+
+    /// The order that breaks ties.
+    #[inline]
+    pub fn left_of(&self) -> impl Leftmost {
+        left_of(&self.bounds)
+    }
+
+    /// The highest index seen.
+    #[inline]
+    pub fn top(&self) -> usize {
+        self.top.unwrap_or(0)
+    }
+
+    /// Whether some trials have a lower index than others.
+    #[inline]
+    pub fn is_mixed(&self) -> bool {
+        self.mixed
+    }
+
+    #[inline]
+    pub fn estimate(&self, index: usize) -> &Estimate {
+        &self.estimates[index]
+    }
+
+    /// The Hölder estimate of a function, counted from 0, in the user's units.
+    pub fn holder_estimate(&self, function: usize) -> f64 {
+        let estimate = &self.estimates[function + 1];
+        self.line.slope_in_user_units(estimate.mu) / estimate.scale
+    }
+
+    /// A number that changes whenever every characteristic does.
+    #[inline]
+    pub fn epoch(&self) -> u64 {
+        self.epoch
+    }
+
+    /// The intervals that were made, split, held or released since [`Self::forget_changes`].
+    #[inline]
+    pub fn changes(&self) -> &[Id] {
+        &self.changed
+    }
+
+    /// To be called once every queue has seen the changes.
+    #[inline]
+    pub fn forget_changes(&mut self) {
+        self.changed.clear();
+    }
+
+    /// The number of points handed out and not yet told.
+    #[inline]
+    pub fn outstanding(&self) -> usize {
+        self.pending.len()
+    }
+
+    /// The longest free interval with two undefined ends, if it is due or `anyway` is set.
+    ///
+    /// Such an interval has no characteristic. Splitting it as the trials grow in number finds any
+    /// defined island in the end, at a bounded share of the trials.
+    #[inline]
+    pub fn neglected(&self, anyway: bool) -> Option<Id> {
+        let (id, _) = self.undefined.first()?;
+        (anyway || self.line.share(self.bounds(id)) * self.spans.len() as f64 > UNDEFINED_SPACING)
+            .then_some(id)
+    }
+
+    /// Takes an interval out of the queues until it is split; for good, if no point is opened in it.
+    #[inline]
+    pub fn hold(&mut self, id: Id) -> Result<(), OutOfMemory> {
+        self.spans[id as usize].hold();
+        self.note_change(id)
+    }
+
+    /// Notes a point handed out inside an interval, and holds that.
+    #[inline]
+    pub fn open(&mut self, id: Id, position: L::Position) -> Result<Ticket, OutOfMemory> {
+        self.hold(id)?;
+        Ok(self.pending.insert(Pending { position, interval: id }))
+    }
+
+    /// Opens the next free point of a sequence that fills the line evenly, for a worker that would
+    /// otherwise wait because every interval is in progress.
+    pub fn open_seed(&mut self) -> Result<Option<(Ticket, L::Position)>, OutOfMemory> {
+        for _ in 0..64 + self.pending.len() {
+            self.seeds += 1;
+            let position = self.line.at(self.seeds.reverse_bits() as f64 / (u64::MAX as f64));
+            let Some(id) = self.locate(position)? else { continue };
+            if self.pending.iter().all(|(_, other)| other.position != position) {
+                return Ok(Some((self.open(id, position)?, position)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Takes the outcome of an outstanding point. Returns the two intervals that now meet there.
+    #[inline]
+    pub fn close(&mut self, ticket: Ticket, outcome: Outcome) -> Result<Option<[Id; 2]>, OutOfMemory> {
+        let Pending { position, interval } = self.pending.remove(ticket);
+        self.spans[interval as usize].release();
+        if position == self.bounds(interval)[0] {
+            // A trial that was not asked for took the place meanwhile.
+            return self.note_change(interval).map(|()| None);
+        }
+        let right = self.split(interval, position, outcome)?;
+        self.add_twins(position, outcome)?;
+        Ok(Some([interval, right]))
+    }
+
+    /// Takes a trial at any position strictly inside the line, unless one is there already.
+    pub fn add(&mut self, position: L::Position, outcome: Outcome) -> Result<(), OutOfMemory> {
+        if let Some(id) = self.locate(position)? {
+            self.split(id, position, outcome)?;
+            self.add_twins(position, outcome)?;
+        }
+        Ok(())
+    }
+
+    /// Takes the trial at the left (0) or right (1) end of the line, once.
+    pub fn set_end(&mut self, end: usize, outcome: Outcome) -> Result<(), OutOfMemory> {
+        let position = self.line.ends()[end];
+        for id in 0..self.spans.len() {
+            if self.bounds[id][end] == position {
+                let (span, mut outcomes) = (&mut self.spans[id], [outcome; 2]);
+                if id != LAST as usize {
+                    outcomes[1 - end] = span.outcomes()[1 - end];
+                }
+                let holds = span.holds();
+                *span = Span::new(span.length, outcomes);
+                (0..holds).for_each(|_| span.hold());
+                self.note_change(id as Id)?;
+            }
+        }
+        let index = usize::from(outcome.index);
+        self.see_index(index)?;
+        if !self.sorted.is_empty() {
+            self.sort()?;
+        }
+        self.estimates[index].see(outcome.value);
+        self.rescan(index);
+        Ok(())
+    }
+
+    #[inline]
+    fn add_twins(&mut self, position: L::Position, outcome: Outcome) -> Result<(), OutOfMemory> {
+        for twin in self.line.twins(position) {
+            if let Some(id) = self.locate(twin)? {
+                self.split(id, twin, outcome)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The interval that has `position` strictly inside.
+    fn locate(&mut self, position: L::Position) -> Result<Option<Id>, OutOfMemory> {
+        if self.sorted.is_empty() && self.spans.len() > SCAN_LIMIT {
+            self.sort()?;
+        }
+        let inside =
+            |&id: &Id| matches!(self.bounds(id), [left, right] if left < position && position < right);
+        Ok(if self.sorted.is_empty() {
+            (0..self.spans.len() as Id).find(inside)
+        } else {
+            self.sorted.iter().filter_map(|trials| Some(trials.floor(position)?.1)).find(inside)
+        })
+    }
+
+    #[cold]
+    fn sort(&mut self) -> Result<(), OutOfMemory> {
+        self.sorted = self.estimates.iter().map(|_| Ordered::new()).collect();
+        for (id, (span, bounds)) in (0..).zip(self.spans.iter().zip(&self.bounds)) {
+            self.sorted[usize::from(span.outcomes()[0].index)].insert((bounds[0], id))?;
+        }
+        Ok(())
+    }
+
+    /// Cuts interval `id` at a trial. It keeps the left part; the right part's number is returned.
+    #[inline]
+    fn split(&mut self, id: Id, position: L::Position, outcome: Outcome) -> Result<Id, OutOfMemory> {
+        let index = usize::from(outcome.index);
+        if self.top != Some(index) {
+            self.see_index(index)?;
+        }
+        let new = Id::try_from(self.spans.len()).ok().filter(|&new| new < Id::MAX - 64).ok_or(OutOfMemory)?;
+        let (old, [left, right]) = (self.spans[id as usize], self.bounds(id));
+        let [before, after] = old.outcomes();
+        let parts = [
+            Span::new(self.line.length([left, position]), [before, outcome]),
+            Span::new(self.line.length([position, right]), [outcome, after]),
+        ];
+        self.spans.try_push(parts[1])?;
+        self.bounds.try_push([position, right])?;
+        self.spans[id as usize] = parts[0];
+        self.bounds[id as usize][1] = position;
+        if !self.links.is_empty() {
+            let next = std::mem::replace(&mut self.links[id as usize][1], new);
+            self.links[next as usize][0] = new;
+            self.links.try_push([id, next])?;
+        }
+        if old.holds() > 0 {
+            self.rehome_pending(id, new);
+        }
+        self.note_change(id)?;
+        self.note_change(new)?;
+
+        let rescaled = self.estimates[index].see(outcome.value);
+        let [lost, first, second] = if self.sorted.is_empty() {
+            [old, parts[0], parts[1]].map(|span| self.slope(&span))
+        } else {
+            let trial = Some((position, new));
+            let [before, after] = self.sorted[index].insert((position, new))?;
+            [(before, after), (before, trial), (trial, after)].map(|(left, right)| {
+                left.zip(right).map_or(0.0, |pair| self.slope_between(index, pair.into()))
+            })
+        };
+        let (mu, gained) = (self.estimates[index].mu, if first > second { first } else { second });
+        if rescaled || lost >= mu && gained < mu {
+            self.rescan(index);
+        } else if gained > mu {
+            self.estimates[index].mu = gained;
+            self.epoch += 1;
+        }
+        Ok(new)
+    }
+
+    /// Moves the outstanding points of a split interval to the parts that now hold them.
+    #[cold]
+    fn rehome_pending(&mut self, left: Id, right: Id) {
+        let cut = self.bounds(right)[0];
+        for (_, pending) in self.pending.iter_mut().filter(|(_, pending)| pending.interval == left) {
+            pending.interval = if pending.position < cut { left } else { right };
+            self.spans[pending.interval as usize].hold();
+        }
+    }
+
+    #[inline]
+    fn note_change(&mut self, id: Id) -> Result<(), OutOfMemory> {
+        if self.changed.last() != Some(&id) {
+            self.changed.try_push(id)?;
+        }
+        if self.mixed { self.queue_if_undefined(id) } else { Ok(()) }
+    }
+
+    fn queue_if_undefined(&mut self, id: Id) -> Result<(), OutOfMemory> {
+        let span = &self.spans[id as usize];
+        let key = if span.index() == 0 && span.holds() == 0 { key(span.length) } else { absent(id as usize) };
+        self.undefined.set(id, key, left_of(&self.bounds))
+    }
+
+    /// Notes that a trial has this index.
+    fn see_index(&mut self, index: usize) -> Result<(), OutOfMemory> {
+        if !self.mixed && self.top.is_some_and(|top| top != index) {
+            self.mixed = true;
+            self.epoch += 1;
+            self.sort()?;
+            (0..self.spans.len() as Id).try_for_each(|id| self.queue_if_undefined(id))?;
+        }
+        if self.top < Some(index) {
+            self.top = Some(index);
+            self.epoch += 1;
+        }
+        Ok(())
+    }
+
+    /// An interval's scaled `|dz| / D`; 0 where its ends differ in index.
+    #[inline]
+    pub fn slope(&self, span: &Span) -> f64 {
+        if span.is_level() && span.length > 0.0 {
+            self.estimates[span.index()].slope(span.z, span.length)
+        } else {
+            0.0
+        }
+    }
+
+    fn slope_between(&self, index: usize, trials: [Entry<L::Position>; 2]) -> f64 {
+        let z = trials.map(|(_, id)| self.spans[id as usize].z[0]);
+        self.estimates[index].slope(z, self.line.length(trials.map(|(position, _)| position)))
+    }
+
+    /// Finds an estimate anew, after a change of scale or the loss of its steepest pair.
+    #[cold]
+    fn rescan(&mut self, index: usize) {
+        self.estimates[index].mu = match self.sorted.get(index) {
+            None => self.spans.iter().map(|span| self.slope(span)).fold(0.0, f64::max),
+            Some(trials) => {
+                let pairs = trials.iter().zip(trials.iter().skip(1));
+                pairs.map(|pair| self.slope_between(index, pair.into())).fold(0.0, f64::max)
+            }
+        };
+        self.epoch += 1;
+    }
+}
+
+#[inline]
+fn left_of<P: PartialOrd>(bounds: &[[P; 2]]) -> impl Leftmost {
+    |a: Id, b: Id| bounds[a as usize][0] < bounds[b as usize][0]
+}

@@ -1,0 +1,138 @@
+//! The interval of highest characteristic, under one estimate per index.
+
+use super::line::{Line, Rise};
+use super::partition::Partition;
+use super::queue::{Id, Queue, characteristic};
+use super::score::{Rule, Scorer, Span, Terms};
+use crate::memory::OutOfMemory;
+
+/// The user's parameters of the index scheme.
+#[derive(Clone, Debug)]
+pub struct Reliability {
+    /// By index. That of index 0 has no effect.
+    r: Vec<f64>,
+    /// By constraint; missing ones are 0.
+    reserves: Vec<f64>,
+}
+
+impl Reliability {
+    /// `r` serves each of the `functions` that `r_by_index` does not cover.
+    pub fn new(functions: usize, r: f64, r_by_index: &[f64], reserves: &[f64]) -> Self {
+        // Beyond the cap the search is uniform anyway, and products with r could overflow.
+        let of = |index: usize| r_by_index.get(index.wrapping_sub(1)).copied().unwrap_or(r).min(1e30);
+        Self { r: (0..=functions).map(of).collect(), reserves: reserves.to_vec() }
+    }
+
+    /// Writes the terms of each index up to the highest seen.
+    pub fn terms<L: Line>(&self, partition: &Partition<L>, terms: &mut Vec<Terms>) {
+        let (top, line) = (partition.top(), partition.line());
+        terms.clear();
+        terms.extend((0..top).map(|index| {
+            let reserve = self.reserves.get(index.wrapping_sub(1)).copied().unwrap_or(0.0);
+            partition.estimate(index).lower_terms(self.r[index], reserve, line.length(line.ends()))
+        }));
+        terms.push(partition.estimate(top).highest_terms(self.r[top]));
+    }
+}
+
+/// An interval to split, and where.
+#[derive(Clone, Copy, Debug)]
+pub struct Choice {
+    pub id: Id,
+    pub rise: Rise,
+}
+
+impl Choice {
+    #[inline]
+    pub fn new(id: Id, span: &Span, terms: &Terms) -> Self {
+        let (_, z0, z1) = span.effective(terms.scale);
+        Self { id, rise: Rise { dz: z1 - z0, mu: terms.mu, r: terms.r } }
+    }
+}
+
+/// The free intervals of a partition by characteristic.
+///
+/// The highest index has a queue of its own, so that a new best value rescores nothing.
+pub struct Ranking {
+    reliability: Reliability,
+    terms: Vec<Terms>,
+    floor: f64,
+    /// The partition's epoch at the last rescoring; 0 forces the next.
+    epoch: u64,
+    highest: Queue,
+    lower: Queue,
+}
+
+impl Ranking {
+    pub fn new(reliability: Reliability) -> Self {
+        Self {
+            reliability,
+            terms: Vec::new(),
+            floor: 0.0,
+            epoch: 0,
+            highest: Queue::default(),
+            lower: Queue::default(),
+        }
+    }
+
+    /// Passes over intervals shorter than `floor` from now on. It costs a rescoring.
+    #[allow(dead_code)]
+    pub fn set_floor(&mut self, floor: f64) {
+        (self.floor, self.epoch) = (floor, 0);
+    }
+
+    /// Catches up with the partition's changes.
+    #[inline]
+    pub fn update<L: Line>(
+        &mut self,
+        partition: &Partition<L>,
+        scorer: &mut dyn Scorer,
+    ) -> Result<(), OutOfMemory> {
+        if self.epoch != partition.epoch() {
+            return self.rescore(partition, scorer);
+        }
+        let rule = |highest| Rule { terms: &self.terms, highest, floor: self.floor };
+        for &id in partition.changes() {
+            let span = &partition.spans()[id as usize];
+            self.highest.set(id, rule(true).key(span, id as usize), partition.left_of())?;
+            if partition.is_mixed() {
+                self.lower.set(id, rule(false).key(span, id as usize), partition.left_of())?;
+            }
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn rescore<L: Line>(
+        &mut self,
+        partition: &Partition<L>,
+        scorer: &mut dyn Scorer,
+    ) -> Result<(), OutOfMemory> {
+        self.reliability.terms(partition, &mut self.terms);
+        let spans = partition.spans();
+        for (queue, highest) in [(&mut self.highest, true), (&mut self.lower, false)] {
+            if highest || partition.is_mixed() && partition.top() > 1 {
+                let rule = Rule { terms: &self.terms, highest, floor: self.floor };
+                queue.rebuild(spans.len(), |keys| scorer.score(&rule, spans, keys), partition.left_of())?;
+            }
+        }
+        self.epoch = partition.epoch();
+        Ok(())
+    }
+
+    /// The best free interval as of the last [`Self::update`].
+    #[inline]
+    pub fn best<L: Line>(&self, partition: &Partition<L>) -> Option<Choice> {
+        let id = match (self.highest.first(), self.lower.first()) {
+            (Some((high, high_key)), Some((low, low_key))) => {
+                let top = partition.top();
+                let terms = partition.estimate(top).highest_terms(self.terms[top].r);
+                let (high_r, low_r) = (terms.normalise(characteristic(high_key)), characteristic(low_key));
+                if high_r > low_r || high_r == low_r && partition.left_of()(high, low) { high } else { low }
+            }
+            (high, low) => high.or(low)?.0,
+        };
+        let span = &partition.spans()[id as usize];
+        Some(Choice::new(id, span, &self.terms[span.index()]))
+    }
+}

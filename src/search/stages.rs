@@ -1,0 +1,95 @@
+//! What comes before and after a method: the user's starting points, and the final refinement.
+
+use super::{Ask, Scorer, Search, Stop, Ticket};
+use crate::local::hooke_jeeves::HookeJeeves;
+use crate::memory::OutOfMemory;
+use crate::trial::{Best, Outcome};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Starts,
+    Method,
+    /// The method has ended for this reason.
+    Refinement(Stop),
+}
+
+/// Runs the stages in turn. Each begins when the last has no point outstanding.
+pub struct Stages {
+    /// The starting points not yet handed out, last first.
+    starts: Vec<Vec<f64>>,
+    search: Box<dyn Search>,
+    refinement: Option<HookeJeeves>,
+    stage: Stage,
+    outstanding: usize,
+    best: Best,
+}
+
+impl Stages {
+    pub fn new(mut starts: Vec<Vec<f64>>, search: Box<dyn Search>, refinement: Option<HookeJeeves>) -> Self {
+        starts.reverse();
+        Self { starts, search, refinement, stage: Stage::Starts, outstanding: 0, best: Best::default() }
+    }
+
+    fn next(&mut self, x: &mut [f64], scorer: &mut dyn Scorer) -> Result<Ask, OutOfMemory> {
+        if self.stage == Stage::Starts {
+            match self.starts.pop() {
+                Some(start) => {
+                    x.copy_from_slice(&start);
+                    return Ok(Ask::Point(0));
+                }
+                None if self.outstanding > 0 => return Ok(Ask::Wait),
+                None => self.stage = Stage::Method,
+            }
+        }
+        let reply = match self.stage {
+            Stage::Refinement(stop) => Ask::Done(stop),
+            Stage::Starts | Stage::Method => self.search.ask(x, scorer)?,
+        };
+        let (Ask::Done(stop), Some(refinement)) = (reply, &mut self.refinement) else { return Ok(reply) };
+        if self.outstanding > 0 {
+            return Ok(Ask::Wait);
+        }
+        if std::mem::replace(&mut self.stage, Stage::Refinement(stop)) == Stage::Method {
+            refinement.start(&self.best.x, self.best.outcome);
+        }
+        Ok(if refinement.ask(x) { Ask::Point(0) } else { reply })
+    }
+}
+
+impl Search for Stages {
+    fn ask(&mut self, x: &mut [f64], scorer: &mut dyn Scorer) -> Result<Ask, OutOfMemory> {
+        let reply = self.next(x, scorer)?;
+        self.outstanding += usize::from(matches!(reply, Ask::Point(_)));
+        Ok(reply)
+    }
+
+    fn tell(&mut self, ticket: Ticket, x: &[f64], values: &[f64]) -> Result<(), OutOfMemory> {
+        self.outstanding -= 1;
+        self.best.offer(x, values);
+        match (self.stage, &mut self.refinement) {
+            (Stage::Starts, _) => self.search.add(x, values, true),
+            (Stage::Refinement(_), Some(refinement)) => {
+                refinement.tell(x, Outcome::of(values));
+                Ok(())
+            }
+            _ => self.search.tell(ticket, x, values),
+        }
+    }
+
+    fn add(&mut self, x: &[f64], values: &[f64], start: bool) -> Result<(), OutOfMemory> {
+        self.best.offer(x, values);
+        self.search.add(x, values, start)
+    }
+
+    fn may_repeat(&self, _x: &[f64]) -> bool {
+        true
+    }
+
+    fn estimate(&self, function: usize) -> f64 {
+        self.search.estimate(function)
+    }
+
+    fn position(&self, x: &[f64]) -> f64 {
+        self.search.position(x)
+    }
+}

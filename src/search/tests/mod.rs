@@ -1,0 +1,161 @@
+//! The queued searches against a plain version that rescans everything at every trial.
+
+mod rescanning;
+
+use fastrand::Rng;
+
+use self::rescanning::{Rescanning, Track};
+use super::line::{Axis, Evolvent, Line};
+use super::score::Alone;
+use super::{Ask, Pace, Stop, build};
+use crate::domain::Domain;
+use crate::{Curve, Method, Options, Tuning};
+
+/// Sums of waves: the constraints, then the objective, which may be undefined in places.
+struct Waves {
+    terms: Vec<Vec<(f64, f64, Vec<f64>)>>,
+    has_holes: bool,
+}
+
+impl Waves {
+    fn new(rng: &mut Rng, domain: &Domain, has_holes: bool) -> Self {
+        let mut term = || {
+            (rng.f64(), 6.3 * rng.f64(), (0..domain.variables()).map(|_| 16.0 * rng.f64() - 8.0).collect())
+        };
+        Self {
+            terms: (0..=domain.functions()).map(|_| (0..5).map(|_| term()).collect()).collect(),
+            has_holes,
+        }
+    }
+
+    fn values(&self, x: &[f64]) -> Vec<f64> {
+        let wave = |terms: &Vec<(f64, f64, Vec<f64>)>| -> f64 {
+            let angle = |rates: &[f64]| rates.iter().zip(x).map(|(rate, x)| rate * x).sum::<f64>();
+            terms.iter().map(|(height, phase, rates)| height * (phase + angle(rates)).sin()).sum::<f64>()
+                - 0.4
+        };
+        let mut values = Vec::new();
+        for terms in &self.terms[1..] {
+            values.push(if self.has_holes && wave(&self.terms[0]) > 0.0 { f64::NAN } else { wave(terms) });
+            if values.last().is_some_and(|&g| g > 0.0 || g.is_nan()) {
+                break;
+            }
+        }
+        values
+    }
+}
+
+/// Runs both searches in rounds of `batch`, and compares every point to within `tolerance`.
+fn compare(domain: &Domain, options: &Options, batch: usize, waves: &Waves, tolerance: f64) -> usize {
+    let track = if domain.variables() == 1 {
+        Track::Axis
+    } else {
+        Track::Curve(Evolvent::new(domain, Curve::Centres, options.density))
+    };
+    let mut plain = Rescanning::new(domain, options, track);
+    let mut search = build(domain, options, Pace::Batch(batch), &[]).unwrap();
+    let (mut x, mut trials) = (vec![0.0; domain.variables()], 0);
+    while trials < 400 {
+        let expected = plain.round(batch);
+        let mut round = Vec::new();
+        for (_, point) in &expected {
+            let reply = search.ask(&mut x, &mut Alone).unwrap();
+            let Ask::Point(ticket) = reply else { panic!("{reply:?} at trial {trials}: {options:?}") };
+            let close = x.iter().zip(point).all(|(a, b)| (a - b).abs() <= tolerance);
+            assert!(
+                close,
+                "trial {trials} is at {x:?}, not {point:?}: batch {batch}, {domain:?}, {options:?}"
+            );
+            round.push((ticket, x.clone()));
+            trials += 1;
+        }
+        if expected.len() < batch {
+            let reply = search.ask(&mut x, &mut Alone).unwrap();
+            assert_eq!(
+                reply,
+                plain
+                    .stop
+                    .filter(|_| expected.is_empty() || plain.stop == Some(Stop::Resolution))
+                    .map_or(Ask::Wait, Ask::Done)
+            );
+        }
+        if expected.is_empty() || plain.stop == Some(Stop::Resolution) {
+            break;
+        }
+        for ((ticket, x), (position, _)) in round.into_iter().zip(expected) {
+            search.tell(ticket, &x, &waves.values(&x)).unwrap();
+            // One coordinate is its own position; taking the search's keeps rounding from adding up.
+            plain.tell(if x.len() == 1 { x[0] } else { position }, &waves.values(&x));
+        }
+    }
+    trials
+}
+
+fn random_case(rng: &mut Rng, n: usize, constraints: usize) -> (Domain, Options) {
+    let lower: Vec<f64> = (0..n).map(|_| -2.0 * rng.f64()).collect();
+    let upper: Vec<f64> = lower.iter().map(|lower| lower + 0.5 + 4.0 * rng.f64() / n as f64).collect();
+    let options = Options {
+        method: Method::Classic,
+        r: 1.5 + 4.0 * rng.f64(),
+        eps_rel: if n == 1 { 1e-5 } else { 0.01 },
+        density: 30 / n as u32,
+        r_by_index: (0..(constraints + 1) * rng.usize(..2)).map(|_| 1.5 + 4.0 * rng.f64()).collect(),
+        reserves: (0..constraints * rng.usize(..2)).map(|_| 0.1 * rng.f64()).collect(),
+        ..Options::default()
+    };
+    (Domain::new(&lower, &upper, constraints).unwrap(), options)
+}
+
+#[test]
+fn one_variable_makes_the_textbook_trials_bit_for_bit() {
+    let mut rng = Rng::with_seed(11);
+    let mut trials = 0;
+    for case in 0..200 {
+        let (domain, options) = random_case(&mut rng, 1, 0);
+        trials +=
+            compare(&domain, &options, [1, 1, 3, 8][case % 4], &Waves::new(&mut rng, &domain, false), 0.0);
+    }
+    assert!(trials > 40_000, "{trials}");
+}
+
+#[test]
+fn the_index_scheme_makes_the_rescanning_trials() {
+    let mut rng = Rng::with_seed(12);
+    for case in 0..240 {
+        let (domain, options) = random_case(&mut rng, 1 + case % 4, case / 4 % 4);
+        let waves = Waves::new(&mut rng, &domain, case % 3 == 0);
+        compare(&domain, &options, [1, 1, 1, 2, 5][case % 5], &waves, 1e-12);
+    }
+}
+
+#[test]
+fn local_tuning_and_the_local_mix_make_the_rescanning_trials() {
+    let mut rng = Rng::with_seed(13);
+    for case in 0..360 {
+        let (domain, mut options) = random_case(&mut rng, 1 + case % 3, case / 3 % 3);
+        options.tuning = [Tuning::None, Tuning::Maximum, Tuning::Additive, Tuning::Adaptive][case % 4];
+        if options.tuning == Tuning::None || rng.u8(..3) == 0 {
+            (options.local_mix, options.local_mix_start) =
+                ([0.1, 1.0 / 3.0, 0.75][rng.usize(..3)], rng.u64(..90));
+        }
+        let waves = Waves::new(&mut rng, &domain, case % 7 == 0);
+        compare(&domain, &options, [1, 1, 1, 2, 5][case % 5], &waves, 1e-12);
+    }
+}
+
+#[test]
+fn an_axis_never_splits_outside_an_interval() {
+    let mut rng = Rng::with_seed(14);
+    for (lower, upper) in [(-1e308, 1e308), (1e-20, 2e-20), (1e9, 1e9 + 1.0), (0.0, 1e-320), (-1.0, 1.0)] {
+        let axis = Axis::new(&Domain::new(&[lower], &[upper], 0).unwrap());
+        let mut interval = axis.ends();
+        let rise = |length: f64, sign: f64| super::line::Rise { dz: sign * length, mu: 1.0, r: 1.01 };
+        while let Some(x) =
+            axis.split(interval, axis.length(interval), rise(axis.length(interval), rng.f64() - 0.5))
+        {
+            assert!(interval[0] < x && x < interval[1]);
+            interval[rng.usize(..2)] = x;
+        }
+        assert_eq!(interval[0].next_up(), interval[1]);
+    }
+}

@@ -1,0 +1,167 @@
+//! The best interval under local tuning, and by the local characteristic of the local mix.
+//!
+//! A tuned estimate grows as the longest interval shrinks, which can happen at almost every trial.
+//! So the intervals stand in a [`Kinetic`] tournament, whose time is `1 / max(D)`.
+
+use super::kinetic::{Kinetic, Score};
+use super::line::Line;
+use super::partition::Partition;
+use super::queue::{Id, Queue, characteristic, key};
+use super::ranking::{Choice, Reliability};
+use super::score::Terms;
+use crate::Tuning;
+use crate::memory::{Grow, OutOfMemory};
+
+/// `xi`, the floor of a tuned estimate, as a fraction of the global one.
+pub const LEAST_ESTIMATE: f64 = 1e-8;
+
+/// Which characteristic ranks the intervals.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum View {
+    Global,
+    Local,
+}
+
+/// What scores depend on, beside the partition.
+struct Model {
+    tuning: Tuning,
+    /// `1.5^-alpha` of the line's length.
+    damping: f64,
+    terms: Vec<Terms>,
+    /// Per interval: `H` and `lambda`. Empty without tuning.
+    slopes: Vec<[f64; 2]>,
+    time: f64,
+}
+
+impl Model {
+    /// The terms of one interval, and the share of its estimate that grows with the time.
+    #[inline]
+    fn terms<L: Line>(&self, partition: &Partition<L>, id: Id) -> (Terms, f64) {
+        let span = &partition.spans()[id as usize];
+        let terms = self.terms[span.index()];
+        if self.tuning == Tuning::None || partition.estimate(span.index()).mu == 0.0 {
+            return (terms, 0.0);
+        }
+        let [slope, lambda] = self.slopes[id as usize];
+        let gamma = terms.mu * span.length * self.time;
+        let blend = match self.tuning {
+            Tuning::None | Tuning::Maximum => lambda.max(gamma),
+            Tuning::Additive => 0.5 * (lambda + gamma),
+            Tuning::Adaptive => (lambda + gamma * (terms.r - 1.0)) / terms.r,
+        };
+        let mu = blend.max(slope).max(LEAST_ESTIMATE * terms.mu);
+        (Terms { mu, ..terms }, gamma / mu)
+    }
+
+    #[inline]
+    fn score<L: Line>(&self, partition: &Partition<L>, id: Id, view: View) -> Option<Score> {
+        let span = partition.spans().get(id as usize)?;
+        if span.holds() > 0 || span.index() == 0 && partition.top() > 0 {
+            return None;
+        }
+        let (terms, growing) = self.terms(partition, id);
+        let (length, z0, z1) = span.effective(terms.scale);
+        let (above0, above1, per_m) = (z0 - terms.aim, z1 - terms.aim, 1.0 / (terms.r * terms.mu));
+        let (dz, penalty) = ((z1 - z0) * per_m, 2.0 * (above0 + above1) * per_m);
+        let weight = match view {
+            View::Global => 1.0,
+            View::Local => 1.0 / ((above0 * above1).sqrt() / self.terms[span.index()].mu + self.damping),
+        };
+        // R rises with the estimate, but by no more than its negative term can shrink.
+        Some(Score {
+            value: (length + dz * dz / length - penalty) * weight,
+            rate: penalty * growing * weight,
+            error: 1e-14 * (length + penalty) * weight,
+        })
+    }
+
+    /// Updates an interval's `H` and `lambda`, and returns whether they changed.
+    fn measure<L: Line>(&mut self, partition: &Partition<L>, id: Id) -> bool {
+        let spans = partition.spans();
+        let span = &spans[id as usize];
+        let slope = partition.slope(span);
+        let alike = partition.neighbours(id).map(|next| &spans[next as usize]).into_iter();
+        let lambda = alike
+            .filter(|next| next.index() == span.index())
+            .map(|next| partition.slope(next))
+            .fold(slope, f64::max);
+        std::mem::replace(&mut self.slopes[id as usize], [slope, lambda]) != [slope, lambda]
+    }
+}
+
+/// The free intervals of a partition, which must be linked unless the tuning is `None`.
+pub struct Tuned {
+    reliability: Reliability,
+    model: Model,
+    /// The partition's epoch and the best value that the tournaments were played with.
+    played: (u64, f64),
+    longest: Queue,
+    global: Kinetic,
+    local: Kinetic,
+}
+
+impl Tuned {
+    pub fn new(line: &impl Line, reliability: Reliability, tuning: Tuning, alpha: f64) -> Self {
+        let damping = libm::pow(1.5, -alpha) * line.length(line.ends());
+        Self {
+            reliability,
+            model: Model { tuning, damping, terms: Vec::new(), slopes: Vec::new(), time: 1.0 },
+            played: (0, 0.0),
+            longest: Queue::default(),
+            global: Kinetic::default(),
+            local: Kinetic::default(),
+        }
+    }
+
+    /// Catches up with the partition's changes.
+    pub fn update<L: Line>(&mut self, partition: &Partition<L>) -> Result<(), OutOfMemory> {
+        let len = partition.spans().len();
+        self.global.extend(len)?;
+        self.local.extend(len)?;
+        if self.model.tuning != Tuning::None {
+            self.retune(partition)?;
+        }
+        let state = (partition.epoch(), partition.estimate(partition.top()).least);
+        if std::mem::replace(&mut self.played, state) == state {
+            partition.changes().iter().for_each(|&id| self.touch(id));
+        } else {
+            self.reliability.terms(partition, &mut self.model.terms);
+            self.global.reset();
+            self.local.reset();
+        }
+        Ok(())
+    }
+
+    /// Brings the slopes and the time up to date.
+    fn retune<L: Line>(&mut self, partition: &Partition<L>) -> Result<(), OutOfMemory> {
+        let spans = partition.spans();
+        self.model.slopes.try_resize(spans.len(), [0.0; 2])?;
+        if self.played.0 != partition.epoch() {
+            (0..spans.len() as Id).for_each(|id| _ = self.model.measure(partition, id));
+        }
+        for &id in partition.changes() {
+            self.longest.set(id, key(spans[id as usize].length), |a, b| a < b)?;
+            let [left, right] = partition.neighbours(id);
+            for near in [left, id, right] {
+                if self.model.measure(partition, near) {
+                    self.touch(near);
+                }
+            }
+        }
+        self.model.time = self.longest.first().map_or(1.0, |(_, length)| 1.0 / characteristic(length));
+        Ok(())
+    }
+
+    fn touch(&mut self, id: Id) {
+        self.global.touch(id);
+        self.local.touch(id);
+    }
+
+    /// The best free interval as of the last [`Self::update`].
+    pub fn best<L: Line>(&mut self, partition: &Partition<L>, view: View) -> Option<Choice> {
+        let model = &self.model;
+        let tournament = if view == View::Global { &mut self.global } else { &mut self.local };
+        let id = tournament.first(model.time, &|id| model.score(partition, id, view), partition.left_of())?;
+        Some(Choice::new(id, &partition.spans()[id as usize], &model.terms(partition, id).0))
+    }
+}

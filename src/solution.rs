@@ -1,0 +1,29 @@
+//! What a search found.
+
+use crate::{Stop, Trials};
+
+/// The best trial of a search, and an account of the work.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The best point: if none was feasible, the one that got furthest. NaN before any defined trial.
+    pub x: Vec<f64>,
+    /// The objective at `x`, or else the constraint violated there.
+    pub value: f64,
+    /// Whether `x` meets every constraint.
+    pub feasible: bool,
+    /// The number of trials, with those from the log or known beforehand.
+    pub trials: u64,
+    /// The number of rounds.
+    pub iterations: u64,
+    /// Why the search ended; none while it runs, or after an error.
+    pub stop: Option<Stop>,
+    /// The evaluations of each constraint, and then of the objective.
+    pub evaluations: Vec<u64>,
+    /// The Hölder estimate of each constraint, and then of the objective; 0 where there is none.
+    pub estimates: Vec<f64>,
+    /// Every trial, if asked for. Under MPI only rank 0 has them.
+    pub history: Trials,
+    /// After a Pareto sweep: the non-dominated feasible trials, by rising criterion.
+    pub front: Trials,
+}
