@@ -1,0 +1,9 @@
+if(NOT CMAKE_SIZEOF_VOID_P EQUAL 8)
+    agp_skip("the ABI check" "a record for this pointer size")
+    return()
+endif()
+
+add_test(NAME abi.unchanged COMMAND "${Python3_EXECUTABLE}" "${CMAKE_CURRENT_SOURCE_DIR}/abi.py"
+    $<TARGET_FILE:agp> $<TARGET_FILE:agp_static>)
+add_test(NAME abi.check_sees_breaks COMMAND "${Python3_EXECUTABLE}" "${CMAKE_CURRENT_SOURCE_DIR}/test_abi.py")
+set_tests_properties(abi.unchanged abi.check_sees_breaks PROPERTIES ENVIRONMENT "CC=${CMAKE_C_COMPILER}")
