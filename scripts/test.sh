@@ -15,7 +15,7 @@ set_up() {
     provide_tools
     provide git=git ninja-build=ninja pkg-config=pkg-config shellcheck=shellcheck valgrind=valgrind \
         gfortran=gfortran python3=python3 "libopenmpi-dev=$openmpi_cc" "mpich=$mpich_cc" libmpich-dev \
-        libclang-dev libgtest-dev libeigen3-dev libtbb-dev
+        libclang-dev libgtest-dev libeigen3-dev libtbb-dev locales
     if ! { cargo fmt --version && cargo clippy --version; } &>/dev/null; then
         say "Installing with rustup: rustfmt clippy"
         rustup component add rustfmt clippy
@@ -50,9 +50,9 @@ lint() {
     step "clippy with MPI" cargo clippy --locked --all-targets --features mpi -- -D warnings
     step rustdoc env RUSTDOCFLAGS='-D warnings' cargo doc --locked --no-deps --features mpi
     step shellcheck shellcheck .ci/run "${shell[@]}"
-    step "ruff check" "$venv/bin/ruff" check
-    step "ruff format" "$venv/bin/ruff" format --check
-    step mypy "$venv/bin/mypy" --strict "${python[@]}"
+    step "ruff check" ruff check
+    step "ruff format" ruff format --check
+    step mypy mypy --strict "${python[@]}"
 }
 
 rust() { step "Rust tests" cargo test --locked --no-fail-fast; }
@@ -86,7 +86,7 @@ done
 
 set_up
 times+=("$(printf '%-24s %4d s' set-up $SECONDS)")
-export MPICC=$openmpi_cc
+export MPICC=$openmpi_cc PATH=$venv/bin:$PATH
 for stage; do "$stage"; done
 
 say "Summary"
