@@ -4,10 +4,10 @@ mod rescanning;
 
 use fastrand::Rng;
 
-use self::rescanning::{Rescanning, Track};
+use self::rescanning::{Rescanning, Track, within};
 use super::line::{Axis, Evolvent, Line};
 use super::score::Alone;
-use super::{Ask, Pace, Stop, build};
+use super::{Ask, Pace, build};
 use crate::domain::Domain;
 use crate::{Curve, Method, Options, Tuning};
 
@@ -56,30 +56,23 @@ fn compare(domain: &Domain, options: &Options, batch: usize, waves: &Waves, tole
     let mut search = build(domain, options, Pace::Batch(batch), &[]).unwrap();
     let (mut x, mut trials) = (vec![0.0; domain.variables()], 0);
     while trials < 400 {
-        let expected = plain.round(batch);
-        let mut round = Vec::new();
-        for (_, point) in &expected {
-            let reply = search.ask(&mut x, &mut Alone).unwrap();
-            let Ask::Point(ticket) = reply else { panic!("{reply:?} at trial {trials}: {options:?}") };
-            let close = x.iter().zip(point).all(|(a, b)| (a - b).abs() <= tolerance);
-            assert!(
-                close,
-                "trial {trials} is at {x:?}, not {point:?}: batch {batch}, {domain:?}, {options:?}"
-            );
-            round.push((ticket, x.clone()));
-            trials += 1;
+        let (mut round, mut done) = (Vec::new(), None);
+        for _ in 0..batch {
+            match search.ask(&mut x, &mut Alone).unwrap() {
+                Ask::Point(ticket) => round.push((ticket, x.clone())),
+                Ask::Done(stop) => done = Some(stop),
+                Ask::Wait => {}
+            }
         }
-        if expected.len() < batch {
-            let reply = search.ask(&mut x, &mut Alone).unwrap();
-            assert_eq!(
-                reply,
-                plain
-                    .stop
-                    .filter(|_| expected.is_empty() || plain.stop == Some(Stop::Resolution))
-                    .map_or(Ask::Wait, Ask::Done)
-            );
-        }
-        if expected.is_empty() || plain.stop == Some(Stop::Resolution) {
+        let expected = plain.round(batch, &round.iter().map(|(_, x)| &x[..]).collect::<Vec<_>>());
+        assert!(
+            round.len() == expected.len()
+                && round.iter().zip(&expected).all(|(a, b)| within(&a.1, &b.1, tolerance)),
+            "after {trials} trials {round:?} is not {expected:?}: batch {batch}, {domain:?}, {options:?}"
+        );
+        trials += round.len();
+        if round.is_empty() || done.is_some() {
+            assert_eq!(done, plain.stop);
             break;
         }
         for ((ticket, x), (position, _)) in round.into_iter().zip(expected) {
@@ -140,6 +133,22 @@ fn local_tuning_and_the_local_mix_make_the_rescanning_trials() {
         }
         let waves = Waves::new(&mut rng, &domain, case % 7 == 0);
         compare(&domain, &options, [1, 1, 1, 2, 5][case % 5], &waves, 1e-12);
+    }
+}
+
+#[test]
+fn ties_go_to_the_left_under_every_ranking() {
+    for (tuning, local_mix) in [(Tuning::None, 0.0), (Tuning::None, 1.0), (Tuning::Additive, 0.0)] {
+        let options = Options { method: Method::Classic, tuning, local_mix, ..Options::default() };
+        let mut search =
+            build(&Domain::new(&[0.0], &[512.0], 0).unwrap(), &options, Pace::Batch(1), &[]).unwrap();
+        let halvings = (0..9).rev().flat_map(|level| (1 << level..512).step_by(2 << level));
+        for expected in [0, 512].into_iter().chain(halvings) {
+            let mut x = [0.0];
+            let Ok(Ask::Point(ticket)) = search.ask(&mut x, &mut Alone) else { panic!("no point") };
+            assert_eq!(x[0], f64::from(expected));
+            search.tell(ticket, &x, &[1e200]).unwrap();
+        }
     }
 }
 

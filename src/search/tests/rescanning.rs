@@ -163,21 +163,24 @@ impl<'a> Rescanning<'a> {
     }
 
     /// The interval to split next, beside those `taken`; its next position; and whether it can end the search.
-    fn choose(&self, taken: &[usize]) -> Option<(usize, f64, bool)> {
+    fn choose(&self, taken: &[usize], hint: Option<&[f64]>) -> Option<(usize, f64, bool)> {
         let (options, trials) = (self.options, &self.trials);
         let locals = |choices: u64| (choices as f64 * options.local_mix + 1e-9).floor();
         let local =
             self.choices >= options.local_mix_start && locals(self.choices + 1) > locals(self.choices);
         let plain = self.domain.functions() == 1 && options.tuning == Tuning::None && !local;
-        let ratings = if plain && trials.iter().all(|trial| trial.index == 1) {
-            self.rate_textbook()
-        } else {
-            self.rate(local)
-        };
+        let textbook = plain && trials.iter().all(|trial| trial.index == 1);
+        let ratings = if textbook { self.rate_textbook() } else { self.rate(local) };
         let free = || (0..ratings.len()).filter(|i| !taken.contains(i));
-        let rated = free().filter_map(|i| Some((i, ratings[i].as_ref()?)));
+        let rated = || free().filter_map(|i| Some((i, ratings[i].as_ref()?)));
         let best = rated
             .reduce(|best, next| if next.1.characteristic > best.1.characteristic { next } else { best });
+        // Two forms of one formula can round a tie differently. The other search's point settles it.
+        let tied = |rating: &Rating| {
+            best.is_some_and(|(_, best)| (rating.characteristic / best.characteristic - 1.0).abs() < 1e-10)
+        };
+        let hinted = |rating: &Rating| hint.is_some_and(|x| within(&self.point(rating.next), x, 1e-12));
+        let best = rated().find(|(_, rating)| !textbook && tied(rating) && hinted(rating)).or(best);
         let share = |i: usize| self.share(&trials[i], &trials[i + 1]);
         let longest = free()
             .filter(|&i| ratings[i].is_none())
@@ -187,12 +190,14 @@ impl<'a> Rescanning<'a> {
             .or(best.map(|(i, rating)| (i, rating.next, true)))
     }
 
-    /// The positions and points of the next round.
-    pub fn round(&mut self, batch: usize) -> Vec<(f64, Vec<f64>)> {
+    /// The positions and points of the next round. `hints` are the other search's points.
+    pub fn round(&mut self, batch: usize, hints: &[&[f64]]) -> Vec<(f64, Vec<f64>)> {
         let mut positions: Vec<f64> = self.ends.drain(..batch.min(self.ends.len())).collect();
         let (mut taken, room) =
             (Vec::new(), if positions.is_empty() && self.stop.is_none() { batch } else { 0 });
-        while let Some((i, next, decisive)) = self.choose(&taken).filter(|_| taken.len() < room) {
+        while let Some((i, next, decisive)) =
+            self.choose(&taken, hints.get(taken.len()).copied()).filter(|_| taken.len() < room)
+        {
             let (a, b) = (self.trials[i], self.trials[i + 1]);
             if decisive && self.length(&a, &b) <= self.options.eps_rel {
                 self.stop = Some(Stop::Accuracy);
@@ -227,4 +232,8 @@ impl<'a> Rescanning<'a> {
             Err(place) => self.trials.insert(place, trial),
         }
     }
+}
+
+pub fn within(a: &[f64], b: &[f64], tolerance: f64) -> bool {
+    a.iter().zip(b).all(|(a, b)| (a - b).abs() <= tolerance)
 }
