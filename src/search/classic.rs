@@ -197,7 +197,7 @@ impl<L: Line> Search for Classic<L> {
         if inner % 2 == 1 {
             self.stop = Some(Stop::Accuracy);
         }
-        self.partition.close(inner / 2, outcome).map(drop)
+        self.partition.close(inner / 2, outcome)
     }
 
     fn add(&mut self, x: &[f64], values: &[f64], _start: bool) -> Result<(), OutOfMemory> {

@@ -186,18 +186,17 @@ impl<L: Line> Partition<L> {
         Ok(None)
     }
 
-    /// Takes the outcome of an outstanding point. Returns the two intervals that now meet there.
+    /// Takes the outcome of an outstanding point.
     #[inline]
-    pub fn close(&mut self, ticket: Ticket, outcome: Outcome) -> Result<Option<[Id; 2]>, OutOfMemory> {
+    pub fn close(&mut self, ticket: Ticket, outcome: Outcome) -> Result<(), OutOfMemory> {
         let Pending { position, interval } = self.pending.remove(ticket);
         self.spans[interval as usize].release();
         if position == self.bounds(interval)[0] {
             // A trial that was not asked for took the place meanwhile.
-            return self.note_change(interval).map(|()| None);
+            return self.note_change(interval);
         }
-        let right = self.split(interval, position, outcome)?;
-        self.add_twins(position, outcome)?;
-        Ok(Some([interval, right]))
+        self.split(interval, position, outcome)?;
+        self.add_twins(position, outcome)
     }
 
     /// Takes a trial at any position strictly inside the line, unless one is there already.
@@ -267,9 +266,9 @@ impl<L: Line> Partition<L> {
         Ok(())
     }
 
-    /// Cuts interval `id` at a trial. It keeps the left part; the right part's number is returned.
+    /// Cuts interval `id` at a trial. It keeps the left part, and the right part is a new one.
     #[inline]
-    fn split(&mut self, id: Id, position: L::Position, outcome: Outcome) -> Result<Id, OutOfMemory> {
+    fn split(&mut self, id: Id, position: L::Position, outcome: Outcome) -> Result<(), OutOfMemory> {
         let index = usize::from(outcome.index);
         if self.top != Some(index) {
             self.see_index(index)?;
@@ -313,7 +312,7 @@ impl<L: Line> Partition<L> {
             self.estimates[index].mu = gained;
             self.epoch += 1;
         }
-        Ok(new)
+        Ok(())
     }
 
     /// Moves the outstanding points of a split interval to the parts that now hold them.

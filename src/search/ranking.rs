@@ -56,8 +56,7 @@ impl Choice {
 pub struct Ranking {
     reliability: Reliability,
     terms: Vec<Terms>,
-    floor: f64,
-    /// The partition's epoch at the last rescoring; 0 forces the next.
+    /// The partition's epoch at the last rescoring.
     epoch: u64,
     highest: Queue,
     lower: Queue,
@@ -65,20 +64,7 @@ pub struct Ranking {
 
 impl Ranking {
     pub fn new(reliability: Reliability) -> Self {
-        Self {
-            reliability,
-            terms: Vec::new(),
-            floor: 0.0,
-            epoch: 0,
-            highest: Queue::default(),
-            lower: Queue::default(),
-        }
-    }
-
-    /// Passes over intervals shorter than `floor` from now on. It costs a rescoring.
-    #[allow(dead_code)]
-    pub fn set_floor(&mut self, floor: f64) {
-        (self.floor, self.epoch) = (floor, 0);
+        Self { reliability, terms: Vec::new(), epoch: 0, highest: Queue::default(), lower: Queue::default() }
     }
 
     /// Catches up with the partition's changes.
@@ -91,7 +77,7 @@ impl Ranking {
         if self.epoch != partition.epoch() {
             return self.rescore(partition, scorer);
         }
-        let rule = |highest| Rule { terms: &self.terms, highest, floor: self.floor };
+        let rule = |highest| Rule { terms: &self.terms, highest };
         for &id in partition.changes() {
             let span = &partition.spans()[id as usize];
             self.highest.set(id, rule(true).key(span, id as usize), partition.left_of())?;
@@ -112,7 +98,7 @@ impl Ranking {
         let spans = partition.spans();
         for (queue, highest) in [(&mut self.highest, true), (&mut self.lower, false)] {
             if highest || partition.is_mixed() && partition.top() > 1 {
-                let rule = Rule { terms: &self.terms, highest, floor: self.floor };
+                let rule = Rule { terms: &self.terms, highest };
                 queue.rebuild(spans.len(), |keys| scorer.score(&rule, spans, keys), partition.left_of())?;
             }
         }

@@ -124,20 +124,13 @@ pub struct Rule<'a> {
     pub terms: &'a [Terms],
     /// The intervals of the highest index, keyed by `K`; or else those of lower defined ones, by `R`.
     pub highest: bool,
-    /// Shorter intervals are passed over.
-    pub floor: f64,
 }
 
 impl Rule<'_> {
     #[inline(always)]
-    fn admits(&self, span: &Span) -> bool {
-        (span.tag < Span::HOLD) & (span.length >= self.floor)
-    }
-
-    #[inline(always)]
     fn highest_key(&self, terms: &Terms, span: &Span, id: usize) -> Key {
         let key = key(terms.characteristic(span));
-        if self.admits(span) & (span.index() + 1 == self.terms.len()) { key } else { absent(id) }
+        if (span.holds() == 0) & (span.index() + 1 == self.terms.len()) { key } else { absent(id) }
     }
 
     /// The key of interval number `id`.
@@ -146,7 +139,7 @@ impl Rule<'_> {
         let top = self.terms.len() - 1;
         if self.highest {
             self.highest_key(&self.terms[top], span, id)
-        } else if self.admits(span) && (1..top).contains(&span.index()) {
+        } else if span.holds() == 0 && (1..top).contains(&span.index()) {
             let terms = &self.terms[span.index()];
             key(terms.normalise(terms.characteristic(span)))
         } else {
@@ -217,7 +210,7 @@ mod tests {
         let spans: Vec<Span> = (0..1003).map(|_| span()).collect();
         let terms = [1.0, 2.5, 7.0, 3.3].map(|mu| Terms { scale: 0.5, mu, r: 2.1, aim: -0.1 });
         for highest in [true, false] {
-            let rule = Rule { terms: &terms, highest, floor: 0.05 };
+            let rule = Rule { terms: &terms, highest };
             let mut keys = vec![0; spans.len()];
             rule.score(&spans, 17, &mut keys);
             assert!(spans.iter().zip(17..).map(|(span, id)| rule.key(span, id)).eq(keys));

@@ -181,7 +181,7 @@ impl Scorer for Crew<'_> {
             let mut parts = spans[start..].chunks(size).zip((start..spans.len()).step_by(size)).zip(0..ranks);
             let (own, shipped) = (parts.next(), parts.len());
             for ((spans, first), rank) in parts {
-                self.writer.begin().list(rule.terms).word(rule.highest.into()).word(rule.floor.to_bits());
+                self.writer.begin().list(rule.terms).word(rule.highest.into());
                 self.link.send(rank, Tag::Score, &self.writer.word(first as u64).list(spans).0);
             }
             own.into_iter()

@@ -74,11 +74,7 @@ impl Worker<'_> {
                     );
                 }
                 Tag::Score => {
-                    let rule = Rule {
-                        terms: reader.list(),
-                        highest: reader.word() == 1,
-                        floor: f64::from_bits(reader.word()),
-                    };
+                    let rule = Rule { terms: reader.list(), highest: reader.word() == 1 };
                     let (first, spans) = (reader.word(), reader.list());
                     keys.resize(spans.len(), 0);
                     rule.score(spans, first as usize, &mut keys);

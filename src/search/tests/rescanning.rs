@@ -173,7 +173,7 @@ impl<'a> Rescanning<'a> {
         let ratings = if textbook { self.rate_textbook() } else { self.rate(local) };
         let free = || (0..ratings.len()).filter(|i| !taken.contains(i));
         let rated = || free().filter_map(|i| Some((i, ratings[i].as_ref()?)));
-        let best = rated
+        let best = rated()
             .reduce(|best, next| if next.1.characteristic > best.1.characteristic { next } else { best });
         // Two forms of one formula can round a tie differently. The other search's point settles it.
         let tied = |rating: &Rating| {

@@ -1,0 +1,20 @@
+# Time and memory per trial, and what parallel workers gain.
+find_library(AGP_NLOPT_LIBRARY NAMES nlopt_cxx nlopt)
+find_path(AGP_NLOPT_INCLUDE_DIR nlopt.h)
+find_package(dlib QUIET)
+if(NOT AGP_NLOPT_LIBRARY OR NOT AGP_NLOPT_INCLUDE_DIR OR NOT dlib_FOUND)
+    agp_skip("the speed benchmark" "NLopt or dlib")
+    return()
+endif()
+
+add_executable(agp_bench_speed main.cpp per_trial.cpp peers.cpp rescanning.cpp threads.cpp)
+target_include_directories(agp_bench_speed SYSTEM PRIVATE ${AGP_NLOPT_INCLUDE_DIR})
+target_link_libraries(agp_bench_speed PRIVATE agp::agp agp_problems ${AGP_NLOPT_LIBRARY} dlib::dlib)
+agp_strict(agp_bench_speed)
+
+if(AGP_WITH_MPI)
+    add_executable(agp_bench_speed_mpi ranks.cpp)
+    target_link_libraries(agp_bench_speed_mpi PRIVATE agp::mpi)
+    agp_strict(agp_bench_speed_mpi)
+    add_dependencies(agp_bench_speed agp_bench_speed_mpi)
+endif()

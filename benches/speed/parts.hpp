@@ -1,0 +1,13 @@
+// The parts of the speed benchmark that need no MPI. Each prints Markdown tables.
+#pragma once
+
+#include <agp.h>
+
+void per_trial(uint64_t most_trials);
+void rescanning();
+void threads();
+
+// The peers on the unit cube. Each returns the number of evaluations that it made.
+uint64_t nlopt_ags(size_t n, agp_function f, uint64_t trials);
+uint64_t nlopt_direct_l(size_t n, agp_function f, uint64_t trials);
+uint64_t dlib_search(size_t n, agp_function f, uint64_t trials);
