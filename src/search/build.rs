@@ -4,7 +4,7 @@ use super::fixed::{Fixed, OnePoint};
 use super::pareto::Sweep;
 use super::segments::Segments;
 use super::stages::Stages;
-use super::{Search, classic, nested};
+use super::{Search, auto, classic, nested};
 use crate::domain::Domain;
 use crate::local::hooke_jeeves::HookeJeeves;
 use crate::{Error, Method, Options};
@@ -79,7 +79,7 @@ fn refined(domain: &Domain, options: &Options, pace: Pace, trials: u64) -> Resul
 fn method(domain: &Domain, options: &Options, pace: Pace) -> Result<Box<dyn Search>, Error> {
     let free = matches!(pace, Pace::Free(_));
     match options.method {
-        Method::Auto => classic::new(domain, options, free),
+        Method::Auto => Ok(auto::new(domain, options)),
         Method::Classic => classic::new(domain, options, free),
         Method::Nested => Ok(nested::new(domain, options, (!free).then_some(pace.width()))),
     }

@@ -2,6 +2,7 @@
 //!
 //! Nothing here knows of threads, MPI, clocks or files.
 
+mod auto;
 mod build;
 mod classic;
 mod estimate;

@@ -1,0 +1,212 @@
+//! The descents: where they start, which one goes next, and when one is dropped.
+
+use slab::Slab;
+
+use super::archive::TrialId;
+use super::cells::{CellId, Cells, ROOT};
+use super::queue::Queue;
+use crate::local::descent::{Descent, Proposal};
+use crate::memory::{Grow, OutOfMemory};
+use crate::trial::Outcome;
+
+/// The most descents under way at once.
+const MOST_RUNS: usize = 64;
+/// In widths of its cell: how far a start must be from any better trial, the first radius of its
+/// descent, and how far that looks for trials to build its first model from.
+const CLEARANCE: f64 = 1.1;
+const FIRST_RADIUS: f64 = 0.35;
+const GATHERING: f64 = 9.0;
+/// The first radius at a point that is thought to be near a minimum.
+const HINT_RADIUS: f64 = 0.01;
+/// Checking a candidate's clearance takes about this share of the time of a descent's trial.
+const CHECK_COST: f64 = 0.02;
+/// A dropped descent may be taken up again if this many times its prospect would have saved it.
+const DOUBT: f64 = 10.0;
+/// The trials per variable after which a descent must give way, and after which it ends.
+const LONG_RUN: usize = 100;
+const LONGEST_RUN: usize = 500;
+/// How near its minimum a descent only adds digits: in one variable, and in more.
+const CLOSE_ON_LINE: f64 = 3e-5;
+const CLOSE: f64 = 1e-3;
+/// The longest that a descent which only adds digits waits for its next trial, in cuts.
+const LONGEST_WAIT: u64 = 32;
+const WAIT0: u64 = 2;
+const MERGE: f64 = 1.5;
+
+struct Run {
+    descent: Descent,
+    centre: TrialId,
+    next: Proposal,
+    outstanding: bool,
+    trials: usize,
+    /// It started from a hint, and is followed to the bottom whatever its prospect.
+    hinted: bool,
+    /// The cuts that it waits between trials, and the cut that it waits for. Once it has found the
+    /// bottom, a lower basin matters more than digits, so the wait doubles with every trial.
+    wait: u64,
+    due: u64,
+}
+
+impl Run {
+    fn outcome(&self) -> Outcome {
+        self.descent.centre().outcome
+    }
+
+    /// Whether the run may still end below `best`, or meet a constraint that `best` meets.
+    fn may_beat(&self, best: Outcome, doubt: f64) -> bool {
+        let outcome = self.outcome();
+        let goal = if best.index > outcome.index { 0.0 } else { best.value };
+        self.hinted && self.wait == 0 || outcome.value - doubt * self.next.prospect <= goal
+    }
+
+    fn pace(&mut self, cuts: u64) {
+        let n = self.next.point.len();
+        let close = self.descent.remaining() < if n == 1 { CLOSE_ON_LINE } else { CLOSE };
+        let least = u64::from(self.trials > LONG_RUN * n);
+        self.wait = if close { (2 * self.wait).clamp(WAIT0, LONGEST_WAIT) } else { least };
+        self.due = cuts + self.wait;
+    }
+}
+
+/// How far the global search has come, and what that permits.
+#[derive(Clone, Copy)]
+pub struct Progress {
+    pub cuts: u64,
+    /// The trials that may have gone to descents; none before the first may start.
+    pub allowance: Option<f64>,
+    /// Whether the global search is complete, so that nothing need wait for it.
+    pub complete: bool,
+}
+
+/// The descents of one search.
+pub struct Basins {
+    tolerance: f64,
+    /// Leaves whose best trial may lie in a basin of its own.
+    candidates: Queue,
+    /// Trials that are thought to be near a minimum, and await their descents.
+    hints: Vec<TrialId>,
+    runs: Slab<Run>,
+    spent: f64,
+}
+
+impl Basins {
+    /// Descents end once their radius is below `tolerance`.
+    pub fn new(tolerance: f64) -> Self {
+        Self { tolerance, candidates: Queue::default(), hints: Vec::new(), runs: Slab::new(), spent: 0.0 }
+    }
+
+    /// Whether no descent is under way.
+    pub fn is_idle(&self) -> bool {
+        self.runs.is_empty()
+    }
+
+    /// Whether a descent is on its way down from this trial.
+    pub fn is_descending_from(&self, trial: TrialId) -> bool {
+        self.runs.iter().any(|(_, run)| run.centre == trial && run.wait == 0)
+    }
+
+    /// Has a descent start from a trial, whatever lies around it, unless its outcome is undefined.
+    pub fn hint(&mut self, cells: &Cells, trial: TrialId) -> Result<(), OutOfMemory> {
+        if cells.archive().outcome(trial).index > 0 { self.hints.try_push(trial) } else { Ok(()) }
+    }
+
+    /// Makes the better of a leaf and its other half a candidate. A tie marks a plateau.
+    pub fn consider(&mut self, cells: &Cells, leaf: CellId) -> Result<(), OutOfMemory> {
+        let other = cells.other_half(leaf);
+        match cells.outcome(leaf).rank(cells.outcome(other)) {
+            std::cmp::Ordering::Less => self.candidates.push(leaf, cells.outcome(leaf)),
+            std::cmp::Ordering::Equal => Ok(()),
+            std::cmp::Ordering::Greater => self.candidates.push(other, cells.outcome(other)),
+        }
+    }
+
+    /// The run that goes next and its point, if any should. The lowest has precedence.
+    pub fn ask(&mut self, cells: &mut Cells, progress: Progress) -> Option<(usize, &[f64])> {
+        let key = loop {
+            self.drop_hopeless(cells);
+            let is_ready = |run: &Run| !run.outstanding && (progress.complete || run.due <= progress.cuts);
+            let ready = self.runs.iter().filter(|(_, run)| is_ready(run));
+            if let Some((key, _)) = ready.min_by(|a, b| a.1.outcome().rank(b.1.outcome())) {
+                break key;
+            }
+            if self.runs.len() == MOST_RUNS {
+                return None;
+            }
+            if let Some(trial) = self.hints.pop() {
+                self.start(cells, trial, HINT_RADIUS, true);
+            } else {
+                let (trial, leaf) = self.next_start(cells, progress.allowance?)?;
+                self.start(cells, trial, (FIRST_RADIUS * cells.width(leaf)).min(0.2), false);
+            }
+        };
+        let run = &mut self.runs[key];
+        self.spent += f64::from(run.wait == 0);
+        run.outstanding = true;
+        run.trials += 1;
+        Some((key, &run.next.point))
+    }
+
+    /// Takes the finished trial of a run.
+    pub fn tell(&mut self, cells: &mut Cells, key: usize, trial: TrialId, cuts: u64) {
+        cells.set_claimed(trial, true);
+        let run = &mut self.runs[key];
+        run.outstanding = false;
+        let mut over = run.trials >= LONGEST_RUN * run.next.point.len();
+        if run.descent.tell(&run.next, cells.archive().sample(trial)) {
+            run.centre = trial;
+            // It has come upon a lower trial, which has a descent of its own or will get one.
+            over |= cells.is_beaten_within(trial, ROOT, MERGE * run.descent.radius());
+        }
+        if !over && let Some(next) = run.descent.propose(self.tolerance) {
+            run.next = next;
+            run.pace(cuts);
+        } else {
+            self.runs.remove(key);
+        }
+    }
+
+    fn drop_hopeless(&mut self, cells: &mut Cells) {
+        let best = cells.outcome(ROOT);
+        self.runs.retain(|_, run| {
+            let keep = run.outstanding || run.may_beat(best, 1.0);
+            if !keep && run.may_beat(best, DOUBT) {
+                cells.set_claimed(run.centre, false);
+            }
+            keep
+        });
+    }
+
+    /// The next trial to descend from, and its leaf: the best of all, or else the best candidate
+    /// that has no better trial nearby.
+    fn next_start(&mut self, cells: &Cells, allowance: f64) -> Option<(TrialId, CellId)> {
+        let archive = cells.archive();
+        let best = cells.best(ROOT).filter(|_| cells.outcome(ROOT).index > 0)?;
+        if !archive.is_claimed(best) {
+            return Some((best, cells.leaf(ROOT, archive.point(best))));
+        }
+        while self.spent < allowance {
+            let leaf = self.candidates.pop()?;
+            let trial = cells.best(leaf)?;
+            if cells.is_leaf(leaf) && !archive.is_claimed(trial) {
+                self.spent += CHECK_COST;
+                if !cells.is_beaten_within(trial, leaf, CLEARANCE * cells.width(leaf)) {
+                    return Some((trial, leaf));
+                }
+            }
+        }
+        None
+    }
+
+    fn start(&mut self, cells: &mut Cells, centre: TrialId, radius: f64, hinted: bool) {
+        cells.set_claimed(centre, true);
+        let (archive, radius) = (cells.archive(), radius.max(self.tolerance));
+        let mut descent = Descent::new(archive.sample(centre), radius);
+        for neighbour in cells.nearest(centre, Descent::capacity(archive.variables()), GATHERING * radius) {
+            descent.learn(archive.sample(neighbour));
+        }
+        if let Some(next) = descent.propose(self.tolerance) {
+            let (outstanding, trials, wait, due) = Default::default();
+            self.runs.insert(Run { descent, centre, next, outstanding, trials, hinted, wait, due });
+        }
+    }
+}

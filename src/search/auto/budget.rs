@@ -1,0 +1,80 @@
+//! How the trials are shared out, and how many make a search complete. All is measured in cuts of
+//! the global search.
+
+/// The cuts of a usual search in 1, 2, 3, 4, and 5 or more variables.
+const USUAL_CUTS: [f64; 5] = [100.0, 800.0, 4000.0, 20_000.0, 50_000.0];
+/// A late find prolongs a search to at most this many times its usual length.
+const MOST_PROLONGED: u64 = 4;
+/// The cuts before the first descent: per variable, and besides.
+const FIRST_CUTS: u64 = 4;
+const FIRST_CUTS0: u64 = 4;
+/// The trials per cut that descents from other points than the best may take at first.
+const DESCENT_SHARE: f64 = 0.5;
+/// The same for escapes in four variables, and the cuts per variable before they begin.
+const ESCAPE_SHARE: f64 = 0.2;
+const ESCAPE_DELAY: f64 = 10.0;
+/// The cuts from which the shares fade, which keeps the time per trial down in a long search.
+const DESCENT_FADE: f64 = 2000.0;
+const ESCAPE_FADE: f64 = 5000.0;
+
+/// The plan of one search.
+#[derive(Clone, Copy, Debug)]
+pub struct Budget {
+    variables: usize,
+    /// The cuts that complete the search as things stand, and the most that this may rise to.
+    enough: u64,
+    most: u64,
+}
+
+impl Budget {
+    /// A search of `effort` times the usual length; an infinite one never ends.
+    pub fn new(variables: usize, effort: f64) -> Self {
+        let usual = effort * USUAL_CUTS[variables.min(USUAL_CUTS.len()) - 1];
+        let enough = (usual as u64).max(Self::first_cuts(variables));
+        Self { variables, enough, most: enough.saturating_mul(MOST_PROLONGED) }
+    }
+
+    /// A search in one variable of exactly this many cuts.
+    pub fn for_line(cuts: u64) -> Self {
+        Self { variables: 1, enough: cuts, most: cuts }
+    }
+
+    fn first_cuts(variables: usize) -> u64 {
+        FIRST_CUTS * variables as u64 + FIRST_CUTS0
+    }
+
+    /// The number of variables.
+    pub fn variables(&self) -> usize {
+        self.variables
+    }
+
+    /// The best minimum changed after `cuts`. Another may be as hard to find, so go on as long again.
+    pub fn prolong(&mut self, cuts: u64) {
+        if !self.is_complete(cuts) {
+            self.enough = (2 * cuts).clamp(self.enough, self.most);
+        }
+    }
+
+    /// Whether the global search has done its part.
+    pub fn is_complete(&self, cuts: u64) -> bool {
+        cuts >= self.enough
+    }
+
+    /// Whether the global search may go on, if only to keep workers busy while local work ends.
+    pub fn permits(&self, cuts: u64) -> bool {
+        cuts < self.most
+    }
+
+    /// The trials that descents may have taken after `cuts`; none while it is too early for any.
+    pub fn for_descents(&self, cuts: u64) -> Option<f64> {
+        let fading = |cuts: f64| cuts / (1.0 + cuts / DESCENT_FADE).sqrt();
+        (cuts >= Self::first_cuts(self.variables))
+            .then(|| DESCENT_SHARE * fading(cuts.min(self.enough) as f64))
+    }
+
+    /// The same for escapes. They get more with more variables, where covering the box achieves less.
+    pub fn for_escapes(&self, cuts: u64) -> f64 {
+        let (n, cuts) = (self.variables as f64, cuts as f64);
+        ESCAPE_SHARE * (n * n / 16.0).min(8.0) * (cuts - ESCAPE_DELAY * n) / (1.0 + cuts / ESCAPE_FADE).sqrt()
+    }
+}

@@ -1,0 +1,228 @@
+//! The box, halved again and again along each axis in turn.
+//!
+//! The cells are the dyadic intervals of the Z-order curve. Each knows the best trial inside it and
+//! each leaf lists its trials, so they also serve as a k-d tree.
+
+use super::archive::{Archive, TrialId};
+use crate::memory::{Grow, OutOfMemory};
+use crate::trial::Outcome;
+
+/// The number of a cell.
+pub type CellId = u32;
+
+/// The whole box.
+pub const ROOT: CellId = 0;
+const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+struct Cell {
+    /// With `index`, the best outcome inside.
+    value: f64,
+    index: u16,
+    /// The number of cuts between the box and this cell.
+    level: u16,
+    parent: CellId,
+    /// The lower half, which the upper one follows; `NONE` for a leaf.
+    halves: CellId,
+    /// The best trial inside. In a leaf it heads the list of them all.
+    best: TrialId,
+    /// Where the cell is cut, or will be.
+    middle: f64,
+}
+
+impl Cell {
+    fn outcome(&self) -> Outcome {
+        Outcome { index: self.index, value: self.value }
+    }
+
+    fn set_best(&mut self, trial: TrialId, outcome: Outcome) {
+        (self.best, self.index, self.value) = (trial, outcome.index, outcome.value);
+    }
+}
+
+/// How a cell is cut.
+pub struct Cut {
+    pub axis: usize,
+    pub middle: f64,
+    pub halves: [CellId; 2],
+}
+
+/// The cells, and the trials in them.
+pub struct Cells {
+    archive: Archive,
+    cells: Vec<Cell>,
+    /// Per trial: the next one in its leaf.
+    next: Vec<TrialId>,
+}
+
+impl Cells {
+    pub fn new(variables: usize) -> Self {
+        let root =
+            Cell { value: 0.0, index: 0, level: 0, parent: NONE, halves: NONE, best: NONE, middle: 0.5 };
+        Self { archive: Archive::new(variables), cells: vec![root], next: Vec::new() }
+    }
+
+    pub fn archive(&self) -> &Archive {
+        &self.archive
+    }
+
+    /// See [`Archive::is_claimed`].
+    pub fn set_claimed(&mut self, trial: TrialId, claimed: bool) {
+        self.archive.set_claimed(trial, claimed);
+    }
+
+    fn cell(&self, id: CellId) -> &Cell {
+        &self.cells[id as usize]
+    }
+
+    /// The number of cuts between the box and the cell.
+    pub fn level(&self, id: CellId) -> usize {
+        self.cell(id).level.into()
+    }
+
+    pub fn is_leaf(&self, id: CellId) -> bool {
+        self.cell(id).halves == NONE
+    }
+
+    /// The best outcome inside.
+    pub fn outcome(&self, id: CellId) -> Outcome {
+        self.cell(id).outcome()
+    }
+
+    /// The best trial inside, unless the cell is empty.
+    pub fn best(&self, id: CellId) -> Option<TrialId> {
+        Some(self.cell(id).best).filter(|&best| best != NONE)
+    }
+
+    /// The cell that this one, which is not the box, is a half of.
+    pub fn parent(&self, half: CellId) -> CellId {
+        self.cell(half).parent
+    }
+
+    /// The other half of the same cell.
+    pub fn other_half(&self, half: CellId) -> CellId {
+        ((half - 1) ^ 1) + 1
+    }
+
+    fn axis(&self, level: u16) -> usize {
+        (u32::from(level) % self.archive.variables() as u32) as usize
+    }
+
+    /// How the cell is cut, unless it is a leaf.
+    #[inline]
+    pub fn cut(&self, id: CellId) -> Option<Cut> {
+        let &Cell { level, middle, halves, .. } = self.cell(id);
+        (halves != NONE).then(|| Cut { axis: self.axis(level), middle, halves: [halves, halves + 1] })
+    }
+
+    /// The side along `axis` of the cells of a level.
+    pub fn side(&self, level: usize, axis: usize) -> f64 {
+        let variables = self.archive.variables();
+        let cuts = (level + variables - 1 - axis) as u32 / variables as u32;
+        f64::from_bits(u64::from(1023 - cuts) << 52)
+    }
+
+    /// The side of a cube of the cell's volume: the length `D` of its interval of the curve.
+    pub fn width(&self, id: CellId) -> f64 {
+        libm::exp2(-(self.level(id) as f64) / self.archive.variables() as f64)
+    }
+
+    /// The trials in a leaf, the best first.
+    pub fn members(&self, leaf: CellId) -> impl Iterator<Item = TrialId> {
+        std::iter::successors(self.best(leaf), |&id| {
+            Some(self.next[id as usize]).filter(|&next| next != NONE)
+        })
+    }
+
+    /// The leaf that holds `point`, which lies in the cell `within`.
+    pub fn leaf(&self, mut within: CellId, point: &[f64]) -> CellId {
+        while let Some(cut) = self.cut(within) {
+            within = cut.halves[usize::from(point[cut.axis] >= cut.middle)];
+        }
+        within
+    }
+
+    /// Stores a point of the cell `within`, whose values are yet to come.
+    pub fn insert(&mut self, within: CellId, point: &[f64]) -> Result<TrialId, OutOfMemory> {
+        self.next.make_room(1)?;
+        let trial = self.archive.push(point)?;
+        self.next.push(NONE);
+        self.link(self.leaf(within, point), trial);
+        Ok(trial)
+    }
+
+    fn link(&mut self, leaf: CellId, trial: TrialId) {
+        let (cell, outcome) = (&mut self.cells[leaf as usize], self.archive.outcome(trial));
+        if cell.best == NONE || outcome.beats(cell.outcome()) {
+            self.next[trial as usize] = cell.best;
+            cell.set_best(trial, outcome);
+        } else {
+            self.next[trial as usize] = std::mem::replace(&mut self.next[cell.best as usize], trial);
+        }
+    }
+
+    /// Stores the values of a trial in the cell `within`, and returns its leaf.
+    pub fn complete(
+        &mut self,
+        trial: TrialId,
+        within: CellId,
+        values: &[f64],
+    ) -> Result<CellId, OutOfMemory> {
+        let outcome = self.archive.complete(trial, values)?;
+        let leaf = self.leaf(within, self.archive.point(trial));
+        let head = self.cell(leaf).best;
+        if head != trial && outcome.beats(self.outcome(leaf)) {
+            let before = self.members(leaf).find(|&other| self.next[other as usize] == trial);
+            self.next[before.expect("a trial is in its leaf") as usize] = self.next[trial as usize];
+            self.next[trial as usize] = head;
+        }
+        let mut at = leaf;
+        while let Some(cell) = self.cells.get_mut(at as usize).filter(|cell| outcome.beats(cell.outcome())) {
+            cell.set_best(trial, outcome);
+            at = cell.parent;
+        }
+        Ok(leaf)
+    }
+
+    /// Cuts a leaf that has trials, and shares them out. One half may be left empty.
+    pub fn split(&mut self, leaf: CellId) -> Result<[CellId; 2], OutOfMemory> {
+        self.cells.make_room(2)?;
+        let lower = CellId::try_from(self.cells.len() + 2).map_err(|_| OutOfMemory)? - 2;
+        let cell = *self.cell(leaf);
+        let half = Cell { value: 0.0, index: 0, level: cell.level + 1, parent: leaf, best: NONE, ..cell };
+        let (axis, next_axis) = (self.axis(cell.level), self.axis(half.level));
+        let side = self.side(half.level.into(), next_axis);
+        let middles = if next_axis == axis {
+            [cell.middle - 0.5 * side, cell.middle + 0.5 * side]
+        } else {
+            [corner(self.archive.point(cell.best)[next_axis], side) + 0.5 * side; 2]
+        };
+        self.cells.extend(middles.map(|middle| Cell { middle, ..half }));
+        self.cells[leaf as usize].halves = lower;
+        let mut trial = cell.best;
+        while trial != NONE {
+            let next = self.next[trial as usize];
+            self.link(lower + u32::from(self.archive.point(trial)[axis] >= cell.middle), trial);
+            trial = next;
+        }
+        Ok([lower, lower + 1])
+    }
+}
+
+/// Where the side that holds the coordinate `u` begins, among cells with such sides.
+pub fn corner(u: f64, side: f64) -> f64 {
+    (((u / side) as i64) as f64 * side).min(1.0 - side)
+}
+
+/// Where a point of the unit box lies along the curve, from 0 to 1: its coordinates' bits, interleaved.
+pub fn position(point: &[f64]) -> f64 {
+    if let &[u] = point {
+        return u;
+    }
+    let scale = (1u64 << f64::MANTISSA_DIGITS) as f64;
+    let bit = |level: usize| {
+        let coordinate = (point[level % point.len()] * scale).min(scale - 1.0) as u64;
+        coordinate >> (f64::MANTISSA_DIGITS as usize - 1 - level / point.len()) & 1
+    };
+    (0..f64::MANTISSA_DIGITS as usize).fold(0, |bits, level| bits << 1 | bit(level)) as f64 / scale
+}

@@ -1,0 +1,131 @@
+//! The global search. It cuts an interval of the curve in two, and makes a trial in the half that
+//! has none.
+//!
+//! Intervals of one length compete by their best trials alone, and the lengths take turns. So no
+//! Hölder constant is needed, and nothing is ever scored again. A level of `c` cells has its `k`-th
+//! turn at the time `k + e c`, where `e` is the evenness. By the time `t`, every cell of the levels
+//! with `(1 + e) c <= t` is cut, which keeps the search dense; in finer levels only the best are;
+//! and those with `e c > t` are left to the descents.
+
+use super::cells::{CellId, Cells, ROOT, corner};
+use super::queue::Queue;
+use crate::memory::{Grow, OutOfMemory};
+
+/// The evenness is the first times the second to the power of the number of variables.
+const EVENNESS: f64 = 2.0;
+const EVENNESS_PER_VARIABLE: f64 = 0.4;
+/// The reliability that leaves the evenness as it is.
+const USUAL_RELIABILITY: f64 = 3.0;
+/// How far from the middle of its cell a trial lies along each axis, in sides, and by how much that
+/// varies. Without the variation the trials would form a lattice, to which a periodic function is blind.
+const OFFSET: f64 = 0.22;
+const JITTER: f64 = 0.15;
+const SEED: u64 = 1;
+
+/// The leaves of one size.
+#[derive(Default)]
+struct Level {
+    /// A leaf is queued again whenever its best trial changes; entries of cut cells are skipped.
+    known: Queue,
+    /// Leaves that were given a trial and have not been queued since, and some that have.
+    waiting: Vec<CellId>,
+    /// The time of the next turn.
+    turn: f64,
+}
+
+/// The order in which cells are cut.
+pub struct Cover {
+    levels: Vec<Level>,
+    /// The levels that may have leaves, coarsest first.
+    open: Vec<usize>,
+    evenness: f64,
+    cuts: u64,
+    random: fastrand::Rng,
+}
+
+impl Cover {
+    /// A higher `reliability` spreads the trials more evenly; 0 is the usual.
+    pub fn new(variables: usize, reliability: f64) -> Self {
+        let boost = if reliability > 0.0 { (reliability / USUAL_RELIABILITY).min(1e3) } else { 1.0 };
+        let evenness = EVENNESS * libm::pow(EVENNESS_PER_VARIABLE * boost, variables as f64);
+        let random = fastrand::Rng::with_seed(SEED);
+        Self { levels: Vec::new(), open: Vec::new(), evenness: evenness.min(1.0), cuts: 0, random }
+    }
+
+    /// The number of cuts so far, each of which took at most one trial.
+    pub fn cuts(&self) -> u64 {
+        self.cuts
+    }
+
+    fn level(&mut self, level: usize) -> &mut Level {
+        while self.levels.len() <= level {
+            let turn = libm::ldexp(self.evenness, self.levels.len() as i32);
+            self.levels.push(Level { turn, ..Level::default() });
+        }
+        if let Err(place) = self.open.binary_search(&level) {
+            self.open.insert(place, level);
+        }
+        &mut self.levels[level]
+    }
+
+    /// Queues a leaf under its best outcome.
+    pub fn rank(&mut self, cells: &Cells, leaf: CellId) -> Result<(), OutOfMemory> {
+        let level = self.level(cells.level(leaf));
+        level.waiting.pop_if(|last| *last == leaf);
+        level.known.push(leaf, cells.outcome(leaf))
+    }
+
+    /// Cuts the best leaf of the level whose turn it is, and returns the halves.
+    pub fn cut(&mut self, cells: &mut Cells) -> Result<[CellId; 2], OutOfMemory> {
+        let leaf = loop {
+            let turns = self.open.iter().map(|&level| self.levels[level].turn).enumerate();
+            let (place, _) = turns.min_by(|a, b| a.1.total_cmp(&b.1)).expect("the box has leaves");
+            let level = &mut self.levels[self.open[place]];
+            match level.known.pop().or_else(|| level.waiting.pop()) {
+                Some(cell) if cells.is_leaf(cell) => {
+                    level.turn += 1.0;
+                    break cell;
+                }
+                Some(_) => {}
+                None => {
+                    *level = Level { turn: level.turn, ..Level::default() };
+                    self.open.remove(place);
+                }
+            }
+        };
+        self.cuts += 1;
+        let halves = cells.split(leaf)?;
+        for half in halves.into_iter().filter(|&half| cells.best(half).is_some()) {
+            self.rank(cells, half)?;
+        }
+        Ok(halves)
+    }
+
+    /// Writes a point for an empty leaf: across the cut from the other half's first trial, and on the
+    /// far side from it along every other axis.
+    pub fn place(&mut self, cells: &Cells, leaf: CellId, point: &mut [f64]) -> Result<(), OutOfMemory> {
+        let level = cells.level(leaf);
+        self.level(level).waiting.try_push(leaf)?;
+        if leaf == ROOT {
+            point.fill(FIRST);
+            return Ok(());
+        }
+        let other = cells.other_half(leaf);
+        let first = cells.members(other).min().expect("one half has the trials");
+        let cut = (level - 1) % point.len();
+        for (axis, (u, &from)) in point.iter_mut().zip(cells.archive().point(first)).enumerate() {
+            let side = cells.side(level, axis);
+            let corner = corner(from, side);
+            let offset = (from - corner) / side - 0.5;
+            let offset = if axis == cut {
+                (FOLLOW * offset).clamp(-0.25, 0.25) + if leaf > other { 1.0 } else { -1.0 }
+            } else {
+                (OFFSET + JITTER * (self.random.f64() - 0.5)).copysign(-offset)
+            };
+            *u = corner + side * (0.5 + offset);
+        }
+        Ok(())
+    }
+}
+const FIRST: f64 = 0.3333;
+const FOLLOW: f64 = 1.0;

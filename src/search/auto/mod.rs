@@ -1,0 +1,102 @@
+//! The default method: a global search along a curve, with local methods that run beside it.
+//!
+//! | part | job |
+//! | --- | --- |
+//! | `cover` | halves the intervals of the curve, the promising ones sooner, and samples each |
+//! | `basins` | descends from trials that are the lowest around, and drops descents that cannot win |
+//! | `trend` | guesses the bottom of a funnel |
+//! | `escape` | tries to leave the best minimum along the axes (`sweep`) and by evolution |
+//! | `hybrid`, `budget` | share the trials among these, and end the search |
+//! | `archive`, `cells`, `neighbours`, `queue` | hold the trials and the intervals |
+//!
+//! All of them work in the unit box. This file converts to and from the user's.
+
+mod archive;
+mod basins;
+mod budget;
+mod cells;
+mod cover;
+mod escape;
+mod hybrid;
+mod neighbours;
+mod queue;
+mod sweep;
+mod trend;
+
+use super::{Ask, Scorer, Search, Stop, Ticket};
+use crate::Options;
+use crate::domain::{Domain, MAX_VARIABLES};
+use crate::memory::OutOfMemory;
+use budget::Budget;
+use hybrid::Hybrid;
+
+/// The radius, in sides, at which polishing ends unless the user sets an accuracy.
+const USUAL_TOLERANCE: f64 = 1e-10;
+/// A coarser one could not tell which of two minima is the lower.
+const COARSEST_TOLERANCE: f64 = 1e-4;
+/// A descent's last radius is up to ten tolerances, and its error a few radii.
+const TOLERANCES_PER_ACCURACY: f64 = 32.0;
+
+struct Auto {
+    domain: Domain,
+    hybrid: Hybrid,
+    /// Why the search ends, if it is left to.
+    stop: Stop,
+}
+
+/// The default method on a domain whose variables are all free.
+pub fn new(domain: &Domain, options: &Options) -> Box<dyn Search> {
+    let least =
+        |per_axis: &dyn Fn(usize) -> f64| (0..domain.variables()).map(per_axis).fold(f64::MAX, f64::min);
+    let accuracy = least(&|axis| 0.5 * options.eps / domain.half_side(axis)).max(options.eps_rel);
+    let resolution = least(&|axis| domain.resolution(axis)).max(2.0 * f64::EPSILON);
+    let is_set = options.eps > 0.0 || options.eps_rel > 0.0;
+    let wanted = if is_set { accuracy / TOLERANCES_PER_ACCURACY } else { USUAL_TOLERANCE };
+    let tolerance = wanted.max(resolution).min(COARSEST_TOLERANCE);
+    let stop = if is_set && accuracy < resolution { Stop::Resolution } else { Stop::Accuracy };
+
+    let effort = if options.effort > 0.0 { options.effort } else { 1.0 };
+    let budget = Budget::new(domain.variables(), if options.run_to_limit { f64::INFINITY } else { effort });
+    Box::new(Auto { domain: domain.clone(), hybrid: Hybrid::new(budget, tolerance, options.r), stop })
+}
+
+impl Auto {
+    /// The point of the unit box for `x`, followed by zeros.
+    fn in_unit_box(&self, x: &[f64]) -> [f64; MAX_VARIABLES] {
+        std::array::from_fn(|axis| {
+            x.get(axis).map_or(0.0, |&x| self.domain.fraction(axis, x).clamp(0.0, 1.0))
+        })
+    }
+}
+
+impl Search for Auto {
+    fn ask(&mut self, x: &mut [f64], _scorer: &mut dyn Scorer) -> Result<Ask, OutOfMemory> {
+        let Some(ticket) = self.hybrid.ask(x)? else {
+            return Ok(if self.hybrid.outstanding() > 0 { Ask::Wait } else { Ask::Done(self.stop) });
+        };
+        x.iter_mut().enumerate().for_each(|(axis, x)| *x = self.domain.at(axis, *x));
+        Ok(Ask::Point(ticket))
+    }
+
+    fn tell(&mut self, ticket: Ticket, _x: &[f64], values: &[f64]) -> Result<(), OutOfMemory> {
+        self.hybrid.tell(ticket, values)
+    }
+
+    fn add(&mut self, x: &[f64], values: &[f64], start: bool) -> Result<(), OutOfMemory> {
+        self.hybrid.add(&self.in_unit_box(x)[..x.len()], values, start).map(drop)
+    }
+
+    fn may_repeat(&self, _x: &[f64]) -> bool {
+        true
+    }
+
+    /// Per unit of x in one variable, and per side of the box in more.
+    fn estimate(&self, function: usize) -> f64 {
+        let slope = self.hybrid.slope(function);
+        if self.domain.variables() == 1 { 0.5 * slope / self.domain.half_side(0) } else { slope }
+    }
+
+    fn position(&self, x: &[f64]) -> f64 {
+        cells::position(&self.in_unit_box(x)[..x.len()])
+    }
+}

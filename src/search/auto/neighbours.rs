@@ -1,0 +1,110 @@
+//! Questions about the trials near a trial, answered by walking the cells outwards from its own.
+
+use super::archive::TrialId;
+use super::cells::{CellId, Cells, Cut, ROOT};
+use crate::domain::MAX_VARIABLES;
+use crate::local::dense::distance_squared;
+use crate::trial::Outcome;
+
+/// The most cells and trials that a walk looks at. In many variables nearly every cell is in reach,
+/// and a walk would otherwise take time in proportion to all trials.
+const PATIENCE: u32 = 3000;
+
+impl Cells {
+    /// Whether a better trial lies within `radius` of `trial`, which is in the cell `within`.
+    pub fn is_beaten_within(&self, trial: TrialId, within: CellId, radius: f64) -> bool {
+        let mut beaten = false;
+        self.walk(trial, within, radius, self.archive().outcome(trial), |_, _| {
+            beaten = true;
+            0.0
+        });
+        beaten
+    }
+
+    /// The `count` other trials with defined outcomes that are nearest to `trial`, within `radius`.
+    pub fn nearest(&self, trial: TrialId, count: usize, radius: f64) -> impl Iterator<Item = TrialId> {
+        let mut found: Vec<(f64, TrialId)> = Vec::with_capacity(count + 1);
+        self.walk(trial, ROOT, radius, Outcome::UNDEFINED, |other, distance| {
+            if other != trial {
+                found.insert(found.partition_point(|near| near.0 <= distance), (distance, other));
+                found.truncate(count);
+            }
+            found.get(count - 1).map_or(radius * radius, |farthest| farthest.0)
+        });
+        found.into_iter().map(|(_, other)| other)
+    }
+
+    /// Shows `visit` the trials within `radius` that beat `bar`, with the squares of their distances.
+    /// It returns the square of the radius that is still of interest.
+    fn walk(
+        &self,
+        trial: TrialId,
+        within: CellId,
+        radius: f64,
+        bar: Outcome,
+        visit: impl FnMut(TrialId, f64) -> f64,
+    ) {
+        let point = self.archive().point(trial);
+        let offsets = [0.0; MAX_VARIABLES];
+        let mut walk =
+            Walk { cells: self, point, bar, reach: radius * radius, offsets, patience: PATIENCE, visit };
+        let mut at = self.leaf(within, point);
+        walk.enter(at, 0.0);
+        while at != ROOT && walk.reach > 0.0 {
+            let parent = self.parent(at);
+            walk.cross(&self.cut(parent).expect("a parent is cut"), self.other_half(at), 0.0);
+            at = parent;
+        }
+    }
+}
+
+/// A walk in progress. All distances are squared.
+struct Walk<'a, V> {
+    cells: &'a Cells,
+    point: &'a [f64],
+    bar: Outcome,
+    reach: f64,
+    /// Per axis: the distance from the point to the current cell.
+    offsets: [f64; MAX_VARIABLES],
+    patience: u32,
+    visit: V,
+}
+
+impl<V: FnMut(TrialId, f64) -> f64> Walk<'_, V> {
+    /// Enters the `half` that lies across the `cut` of a cell at this `distance`, if it is in reach.
+    fn cross(&mut self, cut: &Cut, half: CellId, distance: f64) {
+        let (old, offset) = (self.offsets[cut.axis], self.point[cut.axis] - cut.middle);
+        let distance = distance - old + offset * offset;
+        if distance < self.reach {
+            self.offsets[cut.axis] = offset * offset;
+            self.enter(half, distance);
+            self.offsets[cut.axis] = old;
+        }
+    }
+
+    fn enter(&mut self, cell: CellId, distance: f64) {
+        if !self.goes_on() || !self.cells.outcome(cell).beats(self.bar) {
+            return;
+        }
+        if let Some(cut) = self.cells.cut(cell) {
+            let side = usize::from(self.point[cut.axis] >= cut.middle);
+            self.enter(cut.halves[side], distance);
+            return self.cross(&cut, cut.halves[1 - side], distance);
+        }
+        let archive = self.cells.archive();
+        for trial in self.cells.members(cell) {
+            let distance = distance_squared(archive.point(trial), self.point);
+            if distance < self.reach && archive.outcome(trial).beats(self.bar) {
+                self.reach = (self.visit)(trial, distance);
+            }
+            if !self.goes_on() {
+                break;
+            }
+        }
+    }
+
+    fn goes_on(&mut self) -> bool {
+        self.patience = self.patience.saturating_sub(1);
+        self.patience > 0 && self.reach > 0.0
+    }
+}
