@@ -1,0 +1,33 @@
+# The programs behind trials.py, which counts the evaluations that agp and its peers need.
+if(NOT TARGET agp_control_problems)
+    agp_skip("the trials benchmark" Eigen)
+    return()
+endif()
+
+add_library(agp_bench_measure OBJECT measure.cpp)
+target_link_libraries(agp_bench_measure PUBLIC agp_control_problems)
+agp_strict(agp_bench_measure)
+
+add_executable(agp_bench_trials agp.cpp)
+target_link_libraries(agp_bench_trials PRIVATE agp_bench_measure agp::agp)
+agp_strict(agp_bench_trials)
+
+add_executable(agp_bench_front front.cpp)
+target_link_libraries(agp_bench_front PRIVATE agp_control_problems agp::agp)
+agp_strict(agp_bench_front)
+add_dependencies(agp_bench_trials agp_bench_front)
+
+# Only NLopt's C++ build has AGS. Debian ships it as a second library.
+find_library(AGP_NLOPT_LIBRARY NAMES nlopt_cxx nlopt)
+find_path(AGP_NLOPT_INCLUDE_DIR nlopt.h)
+find_package(dlib QUIET)
+if(NOT AGP_NLOPT_LIBRARY OR NOT AGP_NLOPT_INCLUDE_DIR OR NOT dlib_FOUND)
+    agp_skip("the peers in the trials benchmark" "NLopt or dlib")
+    return()
+endif()
+add_executable(agp_bench_peers peers.cpp)
+target_include_directories(agp_bench_peers SYSTEM PRIVATE ${AGP_NLOPT_INCLUDE_DIR})
+target_compile_options(agp_bench_peers PRIVATE -O1)
+target_link_libraries(agp_bench_peers PRIVATE agp_bench_measure ${AGP_NLOPT_LIBRARY} dlib::dlib)
+agp_strict(agp_bench_peers)
+add_dependencies(agp_bench_trials agp_bench_peers)
