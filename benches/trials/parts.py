@@ -35,11 +35,14 @@ def hits_cell(family: Family, hits: Hits | None) -> str:
 
 def ratios(comparison: Comparison, rivals: Iterable[str]) -> dict[Family, float]:
     """The default method's mean over that of the best rival, wherever both were run."""
-    return {
-        family: row["auto"].mean / min(row[m].mean for m in rivals if m in row)
-        for family, row in comparison.items()
-        if "auto" in row and any(m in row for m in rivals)
-    }
+    column = {}
+    for family, row in comparison.items():
+        # The mean of a capped rival that solved under half says more about the cap than about the rival.
+        run = [row[m] for m in rivals if m in row]
+        means = [hits.mean for hits in run if hits.limit == family.budget or hits.solved >= 0.5]
+        if "auto" in row and means:
+            column[family] = row["auto"].mean / min(means)
+    return column
 
 
 def ratio_cell(ratio: float | None) -> str:

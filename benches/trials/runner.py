@@ -17,8 +17,9 @@ METHODS = {**AGP, **NLOPT, "dlib": "dlib"}
 # The default method is tuned on one range of seeds, and reported on another.
 FIRST_SEED = {"tuning": 0, "report": 1_000_000}
 
-# These two slow down so steeply that a full budget would take hours.
+# These slow down so steeply that full budgets would take hours.
 TRIAL_CAPS = {"direct-l": 50_000, "dlib": 500}
+CONSTRAINED_TRIAL_CAPS = {"direct": 2_000, "direct-l": 2_000}
 
 
 class BenchError(Exception):
@@ -39,7 +40,8 @@ class Family:
         return method != "dlib" or self.dimension <= 2
 
     def limit(self, method: str) -> int:
-        return min(self.budget, TRIAL_CAPS.get(method, self.budget))
+        caps = CONSTRAINED_TRIAL_CAPS if self.constrained else TRIAL_CAPS
+        return min(self.budget, caps.get(method, self.budget))
 
 
 @dataclass(frozen=True)

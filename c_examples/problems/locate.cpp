@@ -5,8 +5,8 @@
 
 namespace problems {
 
-Point polish(const Problem &problem, Point x, double step) {
-    double value = problem.objective(x.data());
+Point polish(const Problem &problem, Point x, double longest_step) {
+    double step = longest_step, value = problem.objective(x.data());
     while (step > 1e-10) {
         const double before = value;
         for (std::size_t i = 0; i < x.size(); i++) {
@@ -21,9 +21,8 @@ Point polish(const Problem &problem, Point x, double step) {
                 x[i] = from;
             }
         }
-        if (value == before) {
-            step /= 2;
-        }
+        // Growing again keeps a search that has slipped past a saddle from creeping on in tiny steps.
+        step = value < before ? std::min(2 * step, longest_step) : step / 2;
     }
     return x;
 }

@@ -6,8 +6,8 @@
 
 namespace problems {
 
-// The local minimiser that a compass search reaches from x. The first step is a fraction of each side.
-Point polish(const Problem &problem, Point x, double step);
+// The local minimiser that a compass search reaches from x. Steps are fractions of each side.
+Point polish(const Problem &problem, Point x, double longest_step);
 
 // Fills in the answer of an unconstrained problem, polishing every local minimum of a grid of `cells` cells
 // a side. The grid must be finer than the narrowest basin.
