@@ -1,0 +1,43 @@
+# The drop-in archives. The linker takes only the objects that a program lacks, so whatever a caller might
+# define itself, or take from the other archive, has a source file of its own.
+
+function(agp_add_compat name library)
+    set(target agp_${name})
+    add_library(${target} STATIC src/sequential_global_search.cpp ${ARGN})
+    add_library(agp::${name} ALIAS ${target})
+    set_target_properties(${target} PROPERTIES EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON)
+    target_include_directories(${target} PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")
+    target_link_libraries(${target} PUBLIC ${library})
+    if(AGP_STRICT)
+        agp_strict(${target})
+    endif()
+endfunction()
+
+agp_add_compat(compat_threads agp::agp
+    src/threads/gsa.cpp
+    src/threads/optimizercore.cpp
+    src/threads/parallel_global_search.cpp
+    src/threads/segment_body.cpp)
+
+# Only the names of TBB's types are needed, so the archive does not depend on libtbb.
+find_path(AGP_TBB_INCLUDE_DIR tbb/blocked_range.h HINTS ENV TBBROOT PATH_SUFFIXES include
+    DOC "The headers of the TBB that callers with their own Segment_split.h use")
+if(AGP_TBB_INCLUDE_DIR)
+    target_sources(agp_compat_threads PRIVATE src/threads/segment_split.cpp)
+    target_include_directories(agp_compat_threads SYSTEM PRIVATE "${AGP_TBB_INCLUDE_DIR}")
+else()
+    agp_skip("the members of Segment_split for callers' own headers" TBB)
+endif()
+
+if(AGP_WITH_MPI)
+    agp_add_compat(compat_mpi agp::mpi
+        src/mpi/global_optimization.cpp
+        src/mpi/global_search_schemes.cpp
+        src/mpi/parallel_global_search.cpp
+        src/mpi/replaceable/function_1.cpp
+        src/mpi/replaceable/function_2.cpp
+        src/mpi/replaceable/function_3.cpp
+        src/mpi/replaceable/less_2d.cpp
+        src/mpi/replaceable/less_3d.cpp
+        src/mpi/replaceable/points.cpp)
+endif()
