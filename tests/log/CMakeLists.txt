@@ -1,0 +1,66 @@
+find_package(Threads REQUIRED)
+
+add_library(agp_log_support STATIC support.cpp)
+target_link_libraries(agp_log_support PUBLIC agp::agp GTest::gtest Threads::Threads)
+
+add_executable(agp_log_test resume_test.cpp refusal_test.cpp)
+target_link_libraries(agp_log_test PRIVATE agp_log_support GTest::gtest_main)
+target_compile_definitions(agp_log_test PRIVATE FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+    target_sources(agp_log_test PRIVATE disk_test.cpp)
+endif()
+add_test(NAME log COMMAND agp_log_test)
+
+# Few machines have a comma-decimal locale installed, so the build compiles one.
+find_program(AGP_LOCALEDEF localedef)
+if(AGP_LOCALEDEF AND EXISTS /usr/share/i18n/locales/de_DE)
+    set(locale "${CMAKE_CURRENT_BINARY_DIR}/comma")
+    add_custom_command(OUTPUT "${locale}/LC_NUMERIC"
+        COMMAND "${AGP_LOCALEDEF}" -i de_DE -f ISO-8859-1 "${locale}" VERBATIM)
+    target_sources(agp_log_test PRIVATE "${locale}/LC_NUMERIC")
+    target_compile_definitions(agp_log_test PRIVATE
+        COMMA_LOCALE="comma" LOCALE_FOLDER="${CMAKE_CURRENT_BINARY_DIR}")
+else()
+    agp_skip("the log's test in a comma-decimal locale" locales)
+endif()
+
+add_executable(agp_log_kill_test kill_test.cpp)
+target_link_libraries(agp_log_kill_test PRIVATE agp_log_support)
+add_executable(agp_log_job job.cpp)
+target_link_libraries(agp_log_job PRIVATE agp::agp)
+add_test(NAME log_kill_threads COMMAND agp_log_kill_test 6 1 funneled $<TARGET_FILE:agp_log_job>)
+set_tests_properties(log log_kill_threads PROPERTIES TIMEOUT 180)
+
+foreach(target agp_log_support agp_log_test agp_log_kill_test agp_log_job)
+    agp_strict(${target})
+    # These spend their time in the library and the kernel.
+    target_compile_options(${target} PRIVATE -O0)
+endforeach()
+
+if(AGP_WITH_MPI)
+    add_executable(agp_log_mpi_job job.cpp)
+    target_compile_definitions(agp_log_mpi_job PRIVATE JOB_MPI)
+    target_link_libraries(agp_log_mpi_job PRIVATE agp::mpi)
+    agp_strict(agp_log_mpi_job)
+    agp_mpi_test_needs(agp_log_kill_test agp_log_mpi_job)
+    set(seed 0)
+    foreach(level single funneled)
+        math(EXPR seed "${seed} + 1")
+        add_test(NAME log_kill_mpi_${level} COMMAND agp_log_kill_test --gtest_random_seed=${seed} 1 3 ${level}
+            ${AGP_MPI_LAUNCH} 3 $<TARGET_FILE:agp_log_mpi_job>)
+        # Open MPI would wait a second or two before it kills the surviving ranks.
+        set_tests_properties(log_kill_mpi_${level} PROPERTIES LABELS mpi PROCESSORS 3 TIMEOUT 300
+            ENVIRONMENT "${AGP_MPI_ENVIRONMENT};OMPI_MCA_odls_base_sigkill_timeout=0")
+    endforeach()
+endif()
+
+# The first Python on the path is often not the one that the system's packages serve.
+foreach(python ${Python3_EXECUTABLE} python3 /usr/bin/python3)
+    execute_process(COMMAND "${python}" -c "import matplotlib, pandas" RESULT_VARIABLE failed ERROR_QUIET)
+    if(NOT failed)
+        add_test(NAME log_python COMMAND "${python}" -B "${CMAKE_CURRENT_SOURCE_DIR}/test_python.py")
+        set_tests_properties(log_python PROPERTIES TIMEOUT 180)
+        return()
+    endif()
+endforeach()
+agp_skip("the tests of plot_log.py and pandas" "matplotlib or pandas")
