@@ -117,7 +117,13 @@ def draw_trials(plot: Any, log: Log, axes: list[int]) -> None:
     size = min(16.0, max(1.0, 8000 / len(log.trials)))
     if others:
         xs, ys = places(others)
-        style = {"color": "0.65", "marker": "x", "s": size, "linewidths": 0.6, "label": "infeasible or undefined"}
+        style = {
+            "color": "0.65",
+            "marker": "x",
+            "s": size,
+            "linewidths": 0.6,
+            "label": "infeasible or undefined",
+        }
         if on_line:
             plot.scatter(xs, [0.02] * len(xs), transform=plot.get_xaxis_transform(), **style)
         else:
@@ -178,7 +184,11 @@ def main() -> None:
     parser.add_argument("log", type=Path, help="the file that log_path named")
     parser.add_argument("-o", "--output", type=Path, help="a .png, .svg or .pdf file (default: LOG as .png)")
     parser.add_argument(
-        "--axes", type=int, nargs="+", metavar="I", help="one or two variables, from 1 (default: the first free ones)"
+        "--axes",
+        type=int,
+        nargs="+",
+        metavar="I",
+        help="one or two variables, from 1 (default: the first free ones)",
     )
     arguments = parser.parse_args()
     try:

@@ -93,7 +93,7 @@ fn check_not_packed(start: &[u8]) -> Result<(), Fault> {
 /// Reads up to the header, and returns its layout, the offset after it and its line ending.
 fn find_header(lines: &mut Lines<impl Read>, domain: &Domain) -> Result<(Layout, u64, &'static str), Fault> {
     let mut fault = Fault::refused(format!(
-        "the file is not an agp log: there is no header with a column \"agp log v1 ...\" on line 1 to {MAX_HEADER_LINE}"
+        "the file is not an agp log: no header with \"agp log v1\" from line 1 to {MAX_HEADER_LINE}"
     ));
     while let Some(line) = lines.next()?.filter(|line| line.number <= MAX_HEADER_LINE) {
         match header::parse(&line, domain) {

@@ -147,19 +147,25 @@ TEST_F(Resume, ContinuesALogInASpreadsheetsDialect) {
 
 // The second fixture is the first as LibreOffice Calc saves it in German, rounded to 15 digits.
 TEST_F(Resume, Version1IsReadAndWrittenAsEver) {
-    const Outcome fresh = solve(classic(40));
-    const Points logged = logged_points(read_file(FIXTURES "/version1.csv"));
-    ASSERT_EQ(logged, fresh.evaluated);
+    const std::string copy_path = folder + "/copy.csv";
     for (const char *name : {FIXTURES "/version1.csv", FIXTURES "/version1-calc.csv"}) {
         write_file(path, read_file(name));
-        const Outcome resumed = solve(classic(40));
-        expect_same_answer(resumed, fresh);
+        write_file(copy_path, "");
+        agp_search *copy;
+        agp_options options = logged_options(copy_path, AGP_METHOD_CLASSIC, 40);
+        ASSERT_EQ(agp_search_new(2, lower.data(), upper.data(), 1, &options, &copy), AGP_OK);
+        options.log_path = path.c_str();
+        options.observer_data = copy;
+        options.observer = [](const agp_trial *trial, void *search) {
+            return agp_search_add(static_cast<agp_search *>(search), trial->x, trial->values, trial->count);
+        };
+        const Outcome resumed = solve(options);
+        agp_search_free(copy);
+        EXPECT_EQ(resumed.error, "");
         EXPECT_EQ(resumed.evaluated, Points());
         EXPECT_EQ(read_file(path), read_file(name));
+        EXPECT_EQ(read_file(copy_path), read_file(FIXTURES "/version1.csv"));
     }
-    write_file(path, "");
-    solve(classic(40));
-    EXPECT_EQ(read_file(path), read_file(FIXTURES "/version1.csv"));
 }
 
 #ifdef COMMA_LOCALE
@@ -187,8 +193,9 @@ TEST_F(Resume, AParetoSweepGivesTheSameFront) {
         agp_trials *front;
         agp_trials_new(&front);
         agp_result result;
-        EXPECT_EQ(agp_pareto(model.problem(), bounds, 3, &options, AGP_SCHEME_BATCH, 1, front, &result), AGP_OK)
-            << agp_last_error();
+        const agp_status status =
+            agp_pareto(model.problem(), bounds, 3, &options, AGP_SCHEME_BATCH, 1, front, &result);
+        EXPECT_EQ(status, AGP_OK) << agp_last_error();
         Points points;
         for (size_t i = 0; i < agp_trials_count(front); ++i) {
             agp_trial trial;

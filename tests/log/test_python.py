@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 FIXTURES = Path(__file__).resolve().parent / "fixtures"
 LOG = FIXTURES / "version1.csv"
 SCRIPT = FIXTURES.parents[2] / "scripts" / "plot_log.py"
-TABLE = pd.read_csv(LOG, float_precision="round_trip")
+TABLE = pd.read_csv(LOG, dtype=str).iloc[:, :-1].astype(float)
 sys.path.insert(0, str(SCRIPT.parent))
 plot_log = importlib.import_module("plot_log")
 
