@@ -1,0 +1,5 @@
+agp_add_example(operating_characteristics operating_characteristics.cpp agp_problems agp::agp)
+
+if(AGP_BUILD_TESTS)
+    agp_test_plotted_example(operating_characteristics --log)
+endif()
