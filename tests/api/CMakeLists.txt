@@ -1,0 +1,30 @@
+find_package(Threads REQUIRED)
+
+# The audited search of support.hpp. A program adds a crew: crew.cpp here, or that of tests/mpi.
+add_library(api_support OBJECT support.cpp plan.cpp audit.cpp)
+target_include_directories(api_support PUBLIC .)
+target_link_libraries(api_support PUBLIC agp::agp agp_problems GTest::gtest Threads::Threads)
+add_library(api_threads OBJECT crew.cpp)
+target_link_libraries(api_threads PUBLIC agp::agp)
+target_precompile_headers(api_support PRIVATE <gtest/gtest.h>)
+target_compile_options(api_support PRIVATE -O0)
+agp_strict(api_support)
+agp_strict(api_threads)
+
+# Parsing GoogleTest and optimising its macros would take longer than all the tests.
+function(agp_uses_api_support target)
+    target_link_libraries(${target} PRIVATE api_support)
+    target_compile_options(${target} PRIVATE -O0)
+    target_precompile_headers(${target} REUSE_FROM api_support)
+    agp_strict(${target})
+endfunction()
+
+# The tests that hold on threads and on ranks alike.
+add_library(api_promises OBJECT
+    arguments_test.cpp awkward_test.cpp property_test.cpp schemes_test.cpp stops_test.cpp variables_test.cpp)
+agp_uses_api_support(api_promises)
+
+add_executable(api_test ask_tell_test.cpp classic_test.cpp progress_test.cpp threads_test.cpp)
+agp_uses_api_support(api_test)
+target_link_libraries(api_test PRIVATE api_promises api_threads GTest::gtest_main)
+add_test(NAME api COMMAND api_test --gtest_brief=1)

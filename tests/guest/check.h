@@ -1,0 +1,45 @@
+/* What the C clients share. */
+#ifndef AGP_TESTS_CHECK_H
+#define AGP_TESTS_CHECK_H
+
+#include <agp.h>
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+
+#define CHECK(condition)                                                                                     \
+    do {                                                                                                     \
+        if (!(condition)) {                                                                                  \
+            fprintf(stderr, "%s:%d: not so: %s\n", __FILE__, __LINE__, #condition);                          \
+            exit(1);                                                                                         \
+        }                                                                                                    \
+    } while (0)
+
+#define EACH_METHOD(method) for (agp_method method = AGP_METHOD_AUTO; method <= AGP_METHOD_NESTED; ++method)
+#define EACH_SCHEME(scheme) for (agp_scheme scheme = AGP_SCHEME_BATCH; scheme <= AGP_SCHEME_ASYNC; ++scheme)
+
+/* Long enough an evaluation for the library to start its threads. */
+static inline void linger(void) {
+    const struct timespec pause = {0, 500000};
+    nanosleep(&pause, NULL);
+}
+
+static inline double ripples(const double *x, size_t n, void *data) {
+    (void)data;
+    double sum = 0;
+    for (size_t i = 0; i < n; ++i) {
+        sum += x[i] * x[i] + 0.3 * fabs(sin(9 * x[i]));
+    }
+    return sum;
+}
+
+static inline double beyond_half(const double *x, size_t n, void *data) {
+    (void)data;
+    return x[n - 1] - 0.5;
+}
+
+static const double lower[] = {-1, -1.2}, upper[] = {1.3, 1};
+
+#endif

@@ -1,0 +1,49 @@
+add_executable(mpi_test crew.cpp main.cpp ranks_test.cpp watch.cpp)
+agp_uses_api_support(mpi_test)
+target_link_libraries(mpi_test PRIVATE api_promises agp::mpi)
+
+# add_run(<name> <ranks> <filter> <thread level> [split])
+function(add_run name ranks filter)
+    agp_add_mpi_test(mpi.${name} RANKS ${ranks}
+        COMMAND mpi_test ${ARGN} --gtest_brief=1 --gtest_color=no --gtest_filter=${filter})
+endfunction()
+
+# Every test runs on 3 ranks; those whose course depends on the number or the thread level run on others too.
+set(schemes Hansen.*:Rounds.*:Sequential.*:SameBits.*:Characteristics.*)
+set(ranks Ranks.*:Async.*:Communicators.*)
+add_run(all_on_3 3 * single)
+add_run(schemes_on_1 1 ${schemes}:${ranks} funneled)
+add_run(schemes_on_2 2 ${schemes}:${ranks}:Stops.*:Failure.*:Pareto.* funneled)
+add_run(schemes_on_4 4 ${schemes}:${ranks} multiple)
+add_run(schemes_on_8 8 Hansen.*:SameBits.* single)
+add_run(split_into_3_and_2 5 Hansen.*:SameBits.*:${ranks} serialized split)
+
+add_test(NAME mpi.imports COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/imports.sh" $<TARGET_FILE:agp>)
+set_tests_properties(mpi.imports PROPERTIES LABELS mpi)
+
+add_executable(mpi_lifecycle lifecycle.c)
+target_link_libraries(mpi_lifecycle PRIVATE agp::mpi)
+agp_strict(mpi_lifecycle)
+agp_add_mpi_test(mpi.lifecycle RANKS 2 COMMAND mpi_lifecycle)
+
+# A host built against the other MPI. It runs as a single process, which needs no launcher.
+file(STRINGS "${AGP_MPI_HEADER}" is_open_mpi REGEX "define OPEN_MPI")
+if(is_open_mpi)
+    set(other mpicc.mpich)
+else()
+    set(other mpicc.openmpi)
+endif()
+find_program(AGP_OTHER_MPICC ${other})
+if(NOT AGP_OTHER_MPICC)
+    agp_skip("the test of a host built against another MPI" ${other})
+    return()
+endif()
+add_custom_command(OUTPUT mpi_foreign
+    COMMAND "${AGP_OTHER_MPICC}" -DFOREIGN "-I${PROJECT_SOURCE_DIR}/include" -o mpi_foreign
+        "${CMAKE_CURRENT_SOURCE_DIR}/lifecycle.c" $<TARGET_FILE:agp> "-Wl,-rpath,$<TARGET_FILE_DIR:agp>"
+    DEPENDS lifecycle.c agp VERBATIM)
+add_custom_target(mpi_foreign_host ALL DEPENDS mpi_foreign)
+agp_mpi_test_needs(mpi_foreign_host)
+add_test(NAME mpi.foreign_host COMMAND "${CMAKE_CURRENT_BINARY_DIR}/mpi_foreign")
+set(alone UCX_TLS=self,sm OMPI_MCA_pml=ob1 OMPI_MCA_btl=self OMPI_MCA_ess_singleton_isolated=1)
+set_tests_properties(mpi.foreign_host PROPERTIES ENVIRONMENT "${alone}" LABELS mpi TIMEOUT 60)

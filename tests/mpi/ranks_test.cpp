@@ -1,0 +1,220 @@
+// What only ranks can get wrong. The promises that they share with threads are in tests/api.
+#include "problems/hansen.h"
+#include "ranks.hpp"
+#include "support.hpp"
+
+namespace {
+
+bool allows_threads() {
+    int level;
+    MPI_Query_thread(&level);
+    return level >= MPI_THREAD_FUNNELED;
+}
+
+struct Ranks : EveryWay {
+    Ranks() { options.eps_rel = 0.02; }
+    const int last = static_cast<int>(workers) - 1;
+    // Only rank 0 evaluates under one scheme; under another it may only deal.
+    const bool all_evaluate = scheme != AGP_SCHEME_CHARACTERISTICS;
+    const bool only_deals = scheme == AGP_SCHEME_ASYNC && last > 0 && !allows_threads();
+    std::set<int> evaluating_ends() const { return {only_deals ? 1 : 0, all_evaluate ? last : 0}; }
+};
+RUN_WAYS(Ranks, all_schemes);
+
+TEST_P(Ranks, EveryRankAndThreadEvaluates) {
+    options.run_to_limit = true;
+    // The nested method's first round, with only two inner searches, is soon over.
+    options.eps_rel = 0.3;
+    for (uint32_t threads : {1, 3}) {
+        options.threads_per_rank = threads;
+        options.max_trials = 20 * width();
+        const Outcome outcome = attempt(tapped(wells(2), [] { nap(1000); }));
+        if (threads > 1 && !allows_threads()) {
+            EXPECT_REFUSED(outcome.status, "MPI_THREAD_FUNNELED");
+        } else {
+            EXPECT_EQ(outcome.status, AGP_OK);
+            EXPECT_EQ(outcome.workers(), width() - only_deals);
+        }
+    }
+}
+
+TEST_P(Ranks, OneRankFailingFailsThemAll) {
+    options.run_to_limit = true;
+    for (int culprit : evaluating_ends()) {
+        Problem problem = wells(2);
+        problem.objective = [culprit, count = 0, f = problem.objective](const double *x) mutable {
+            nap(50);
+            return crew::rank() == culprit && ++count == 4 ? agp_failure() : f(x);
+        };
+        const Outcome outcome = attempt(problem);
+        EXPECT_TRUE(fails(outcome.status, AGP_ERROR_CALLBACK,
+                          culprit ? "rank " + std::to_string(culprit) : "the objective"));
+        EXPECT_GE(outcome.trials, 3u);
+    }
+}
+
+TEST_P(Ranks, OneRanksFlagStopsThemAll) {
+    options.run_to_limit = true;
+    for (int stopper : {0, last}) {
+        bool flag = false;
+        options.stop_flag = &flag;
+        std::thread outside([&] {
+            nap(3000);
+            if (crew::rank() == stopper) {
+                agp_request_stop(&flag);
+            }
+        });
+        EXPECT_EQ(solve(tapped(wells(2), [] { nap(200); })).stop, AGP_STOP_CALLER);
+        outside.join();
+    }
+}
+
+TEST_P(Ranks, OneRanksClockCannotSplitThem) {
+    options.run_to_limit = true;
+    options.max_seconds = 0.005;
+    nap(crew::rank() == last ? 10000 : 0);
+    EXPECT_EQ(solve(tapped(wells(2), [] { nap(200); })).stop, AGP_STOP_MAX_SECONDS);
+}
+
+TEST_P(Ranks, OneRanksBadOrDifferentArgumentsAreEveryRanksError) {
+    struct Call {
+        double (*f)(double), a, b;
+        agp_options options;
+        agp_scheme scheme;
+        agp_result *result;
+    };
+    struct Row {
+        void (*change)(Call &);
+        agp_status status;
+        const char *cause;
+    };
+    static const double start = 0.5;
+    const Row rows[] = {
+        {[](Call &c) { c.f = nullptr; }, AGP_ERROR_ARGUMENT, "f is NULL"},
+        {[](Call &c) { c.result = nullptr; }, AGP_ERROR_ARGUMENT, "result is NULL"},
+        {[](Call &c) { c.a = 2; }, AGP_ERROR_ARGUMENT, "a = 2"},
+        {[](Call &c) { c.scheme = 9; }, AGP_ERROR_ARGUMENT, "scheme = 9"},
+        {[](Call &c) { c.options.r = 1; }, AGP_ERROR_ARGUMENT, "r = 1"},
+        {[](Call &c) { c.options.size = 0; }, AGP_ERROR_ARGUMENT, "agp_options_init"},
+        {[](Call &c) { c.b = std::nextafter(1.0, 2.0); }, AGP_ERROR_MPI, "upper"},
+        {[](Call &c) { c.scheme ^= 1; }, AGP_ERROR_MPI, "scheme"},
+        {[](Call &c) { c.options.method = !c.options.method; }, AGP_ERROR_MPI, "method"},
+        {[](Call &c) { c.options.eps = 0.5; }, AGP_ERROR_MPI, "eps"},
+        {[](Call &c) { c.options.max_trials = 7; }, AGP_ERROR_MPI, "max_trials"},
+        {[](Call &c) { c.options.starts = &start, c.options.start_count = 1; }, AGP_ERROR_MPI, "starts"},
+    };
+    for (int odd : {0, last}) {
+        for (const Row &row : rows) {
+            if (row.status == AGP_ERROR_MPI && last == 0) {
+                continue;
+            }
+            agp_result result;
+            const auto never = [](double) { return ADD_FAILURE() << "evaluated", agp_failure(); };
+            Call c{never, 0, 1, options, scheme, &result};
+            if (crew::rank() == odd) {
+                row.change(c);
+            }
+            EXPECT_TRUE(fails(crew::minimize(c.f, c.a, c.b, &c.options, c.scheme, 0, c.result), row.status,
+                              row.cause));
+        }
+    }
+}
+
+TEST_P(Ranks, TheHostsMessagesAreLeftAlone) {
+    // A receive that would match any message on the communicator stays open throughout.
+    int word = 0, done = 0;
+    MPI_Request request;
+    MPI_Irecv(&word, 1, MPI_INT, MPI_ANY_SOURCE, MPI_ANY_TAG, test_comm, &request);
+    solve(wells(1));
+    MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+    EXPECT_FALSE(done);
+    MPI_Send(&last, 1, MPI_INT, crew::rank(), 0, test_comm);
+    wait_politely(request);
+    EXPECT_EQ(word, last);
+}
+
+TEST_P(Ranks, OnlyOneShowsProgress) {
+    options.progress = true;
+    testing::internal::CaptureStderr();
+    solve(wells(1));
+    const std::string text = testing::internal::GetCapturedStderr();
+    EXPECT_TRUE(crew::rank() == 0 ? text.find("ended after") != std::string::npos : text.empty()) << text;
+}
+
+struct SameBits : Ranks {};
+RUN_WAYS(SameBits, {AGP_SCHEME_BATCH, AGP_SCHEME_SEGMENTS, AGP_SCHEME_CHARACTERISTICS});
+
+TEST_P(SameBits, AsThatManyThreads) {
+    options.eps_rel = 1e-3;
+    // The ranks need not agree on their threads.
+    options.threads_per_rank = allows_threads() ? 1 + crew::rank() % 2 : 1;
+    const uint32_t threads = workers + (allows_threads() ? workers / 2 : 0);
+    for (const hansen_problem &problem : hansen_problems) {
+        agp_result a, b;
+        ASSERT_EQ(crew::minimize(problem.f, problem.a, problem.b, &options, scheme, workers, &a), AGP_OK);
+        ASSERT_EQ(agp_minimize_threads(problem.f, problem.a, problem.b, &options, scheme, threads, &b),
+                  AGP_OK);
+        EXPECT_EQ(std::tie(a.x, a.value, a.trials, a.iterations, a.lipschitz, a.stop),
+                  std::tie(b.x, b.value, b.trials, b.iterations, b.lipschitz, b.stop));
+    }
+}
+
+TEST(Characteristics, SendEveryRankIntervalsToScore) {
+    Plan plan(AGP_METHOD_CLASSIC, AGP_SCHEME_CHARACTERISTICS);
+    plan.solve(wells(2));
+    const long scoring = messages_received();
+    plan.options.max_trials = 1;
+    plan.solve(wells(2));
+    EXPECT_TRUE(scoring > messages_received() || plan.workers == 1);
+}
+
+TEST(Async, NoRankWaitsForASlowOne) {
+    Plan plan(AGP_METHOD_CLASSIC, AGP_SCHEME_ASYNC);
+    if (plan.workers - !allows_threads() < 2) {
+        GTEST_SKIP() << "needs two ranks that evaluate";
+    }
+    plan.options.run_to_limit = true;
+    plan.options.max_trials = 30;
+    for (int slow : {allows_threads() ? 0 : 1, static_cast<int>(plan.workers) - 1}) {
+        // Ranks cannot signal from inside an objective, so a slow trial is one that outlasts the rest. It is
+        // made longer until it does, which no pause achieves if the others wait for it.
+        bool outlasted = false;
+        for (int pause = 50000; !outlasted && pause < 10000000; pause *= 4) {
+            const Outcome outcome = plan.solve(tapped(wells(2), [&, first = true]() mutable {
+                nap(crew::rank() == slow && std::exchange(first, false) ? pause : 200);
+            }));
+            const auto on_slow = [slow](const Trial &call) {
+                return static_cast<int>(call.worker / 1e4) == slow;
+            };
+            outlasted = std::count_if(outcome.calls.begin(), outcome.calls.end(), on_slow) == 1;
+        }
+        EXPECT_TRUE(outlasted) << "rank " << slow;
+    }
+}
+
+agp_status minimize_on(MPI_Comm comm) {
+    const hansen_problem &problem = hansen_problems[1];
+    agp_result result;
+    return agp_minimize_mpi(problem.f, problem.a, problem.b, nullptr, AGP_SCHEME_BATCH, comm, &result);
+}
+
+TEST(Communicators, OfOneRankWorkAndNullIsRefused) {
+    EXPECT_EQ(minimize_on(MPI_COMM_SELF), AGP_OK);
+    EXPECT_TRUE(fails(minimize_on(MPI_COMM_NULL), AGP_ERROR_MPI, "MPI_COMM_NULL"));
+    EXPECT_TRUE(fails(minimize_on(MPI_Comm{}), AGP_ERROR_MPI, "communicator"));
+}
+
+TEST(Communicators, AnIntercommunicatorIsRefused) {
+    if (crew::usual_size() == 1) {
+        GTEST_SKIP() << "needs two ranks";
+    }
+    MPI_Comm half, between;
+    MPI_Comm_split(test_comm, crew::rank() % 2, 0, &half);
+    MPI_Intercomm_create(half, 0, test_comm, 1 - crew::rank() % 2, 0, &between);
+    EXPECT_TRUE(fails(minimize_on(between), AGP_ERROR_MPI, "intercommunicator"));
+    EXPECT_EQ(watched(half, [&] { return minimize_on(half); }), AGP_OK);
+    MPI_Comm_free(&between);
+    MPI_Comm_free(&half);
+}
+
+} // namespace
