@@ -112,16 +112,7 @@ impl Domain {
     /// The coordinate at the fraction `u` of a side. It is inside the box, and exact at 0 and 1.
     #[inline]
     pub fn at(&self, axis: usize, u: f64) -> f64 {
-        let (lower, upper) = (self.lower[axis], self.upper[axis]);
-        let side = upper - lower;
-        let x = if side.is_finite() { lower + u * side } else { (1.0 - u) * lower + u * upper };
-        if u >= 1.0 || x > upper {
-            upper
-        } else if x < lower {
-            lower
-        } else {
-            x
-        }
+        if u >= 1.0 { self.upper[axis] } else { between(self.lower[axis], self.upper[axis], u) }
     }
 
     /// The fraction of a free side at which the coordinate `x` lies.
@@ -137,4 +128,13 @@ impl Domain {
         let magnitude = self.lower[axis].abs().max(self.upper[axis].abs());
         2.0 * (magnitude - magnitude.next_down()) / self.half_side(axis)
     }
+}
+
+/// The number at the fraction `u` of the way from `lower` to `upper`, and never outside them.
+#[inline]
+pub fn between(lower: f64, upper: f64, u: f64) -> f64 {
+    let side = upper - lower;
+    let x = if side < f64::INFINITY { lower + u * side } else { (1.0 - u) * lower + u * upper };
+    let x = if x < upper { x } else { upper };
+    if x > lower { x } else { lower }
 }

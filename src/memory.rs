@@ -82,3 +82,17 @@ fn grow<T>(vector: &mut Vec<T>, additional: usize) -> Result<(), OutOfMemory> {
     }
     Ok(())
 }
+
+/// Asks the processor to fetch an element that will be needed soon.
+#[inline(always)]
+pub fn prefetch<T>(items: &[T], i: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is only a hint, which is harmless at any address.
+    #[allow(unsafe_code)]
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(i).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (items, i);
+}

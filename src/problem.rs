@@ -56,7 +56,7 @@ pub struct Evaluator<'a> {
 
 impl Evaluator<'_> {
     /// Evaluates the functions in order up to the first violated constraint, and returns their number.
-    #[inline]
+    #[inline(always)]
     pub fn evaluate(&self, x: &[f64], values: &mut [f64]) -> Result<usize, Error> {
         let constraints = self.problem.domain.constraints;
         let mut count = 0;
@@ -76,6 +76,11 @@ impl Evaluator<'_> {
             }
         }
         Ok(count)
+    }
+
+    #[cold]
+    fn failure(&self, function: usize, x: &[f64]) -> Error {
+        Error::new(ErrorKind::Callback, format!("{} reported a failure", self.name(function, x)))
     }
 
     #[cold]

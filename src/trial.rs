@@ -60,8 +60,16 @@ impl Default for Best {
 
 impl Best {
     /// Keeps the trial if it is the best so far.
-    #[inline]
+    #[inline(always)]
     pub fn offer(&mut self, x: &[f64], values: &[f64]) {
+        let clearly_worse =
+            values.len() <= self.outcome.index.into() && values.last() > Some(&self.outcome.value);
+        if !clearly_worse {
+            self.compare(x, values);
+        }
+    }
+
+    fn compare(&mut self, x: &[f64], values: &[f64]) {
         let outcome = Outcome::of(values);
         let rank = outcome.rank(self.outcome);
         if rank.is_lt() || rank.is_eq() && (self.x.is_empty() || x < &self.x[..]) {

@@ -17,11 +17,13 @@ struct Frame {
     reflection: u64,
 }
 
-/// The effect of a few digits on a packed cell, and the table row for the next few.
+/// What a few digits lead to: that many bits of each axis, before any reflection from above; the
+/// reflection that they add, on as many bits; and the table row of the next rotation.
 #[derive(Clone, Copy)]
 struct Step<W> {
-    flips: W,
-    row: u32,
+    bits: W,
+    reflection: W,
+    row: usize,
 }
 
 /// The curve through `2^density` cells a side.
@@ -32,11 +34,9 @@ pub struct Hilbert<W> {
     density: u32,
     /// Per byte of a corner: its bits, each moved to the lowest bit of its axis.
     spread: Vec<W>,
-    /// The levels that one [`Step`] covers.
+    /// The levels that one [`Step`] covers. It divides the density.
     stride: u32,
     steps: Vec<Step<W>>,
-    /// Per step: the bits of every axis from that step's first level down.
-    masks: Vec<W>,
 }
 
 impl<W: Word> Hilbert<W> {
@@ -48,35 +48,26 @@ impl<W: Word> Hilbert<W> {
             spread.extend_from_within(..);
             spread[known..].iter_mut().for_each(|bits| *bits = *bits | W::ONE << (axis * density));
         }
-        let stride = (CHUNK_BITS / axes).clamp(1, density);
-        let mut curve = Self { axes, density, spread, stride, steps: Vec::new(), masks: Vec::new() };
+        let stride = (1..=CHUNK_BITS / axes).rfind(|&stride| density.is_multiple_of(stride)).unwrap_or(1);
+        let mut curve = Self { axes, density, spread, stride, steps: Vec::new() };
         if axes <= MOST_TABLED_AXES {
             curve.tabulate();
         }
         curve
     }
 
-    /// A reflection flips an axis at every lower level, so digits act on the packed cell by
-    /// exclusive or, and only the rotation has to be carried from step to step.
+    /// Reflections commute, so the table needs a row for each rotation only.
     fn tabulate(&mut self) {
         let chunk_bits = self.stride * self.axes;
-        let (top, rest) = (self.density, self.density - self.stride);
         for rotation in 0..self.axes {
             for chunk in 0..1u64 << chunk_bits {
                 let mut frame = Frame { rotation, reflection: 0 };
-                let head = self.walk(&mut frame, W::from(chunk), self.stride) << rest;
-                let flips = head | self.fill(frame.reflection, rest);
-                self.steps.push(Step { flips, row: frame.rotation << chunk_bits });
+                let bits = self.walk(&mut frame, W::from(chunk), self.stride);
+                let reflection =
+                    (0..self.stride).fold(W::ZERO, |all, _| all << 1 | self.spread(frame.reflection));
+                self.steps.push(Step { bits, reflection, row: (frame.rotation as usize) << chunk_bits });
             }
         }
-        let levels = (0..top).step_by(self.stride as usize);
-        self.masks = levels.map(|level| self.fill(u64::ones(self.axes), top - level)).collect();
-    }
-
-    /// The packed cell whose `bits` lowest bits are set on the axes of `corner`.
-    fn fill(&self, corner: u64, bits: u32) -> W {
-        let lowest = self.spread(corner);
-        if bits == 0 { W::ZERO } else { ((lowest << (bits - 1)) - lowest) | lowest << (bits - 1) }
     }
 
     #[inline]
@@ -115,25 +106,31 @@ impl<W: Word> Hilbert<W> {
 
     /// The packed cell with this number.
     #[inline]
-    pub fn cell(&self, number: W) -> W {
+    fn cell(&self, number: W) -> W {
         if self.steps.is_empty() {
             return self.walk(&mut Frame::default(), number, self.density);
         }
+
         let (width, chunk_bits) = (8 * size_of::<W>() as u32, self.stride * self.axes);
         let mut digits = number << (width - self.axes * self.density);
-        let (mut packed, mut row, mut level) = (W::ZERO, 0, 0);
-        for &mask in &self.masks {
-            let step = self.steps[row + (digits >> (width - chunk_bits)).low() as usize];
-            packed = packed ^ (step.flips >> level & mask);
-            (digits, row, level) = (digits << chunk_bits, step.row as usize, level + self.stride);
+        let (mut packed, mut reflection, mut row) = (W::ZERO, W::ZERO, 0);
+        for _ in 0..self.density / self.stride {
+            let step = &self.steps[row + (digits >> (width - chunk_bits)).low() as usize];
+            packed = packed << self.stride | (step.bits ^ reflection);
+            (digits, reflection, row) = (digits << chunk_bits, reflection ^ step.reflection, step.row);
         }
         packed
     }
 
-    /// One coordinate of a packed cell.
+    /// The coordinates of the cell with this number.
     #[inline]
-    pub fn coordinate(&self, packed: W, axis: usize) -> u64 {
-        (packed >> (axis as u32 * self.density)).low() & u64::ones(self.density)
+    pub fn coordinates(&self, number: W) -> impl Iterator<Item = u64> + Clone + use<W> {
+        let (mut packed, density) = (self.cell(number), self.density);
+        (0..self.axes).map(move |_| {
+            let lowest = packed.low() & u64::ones(density);
+            packed = packed >> density;
+            lowest
+        })
     }
 
     /// The number of the cell with these coordinates.
@@ -165,7 +162,7 @@ mod tests {
     use super::*;
 
     fn coordinates<W: Word>(curve: &Hilbert<W>, number: W) -> Vec<u64> {
-        (0..curve.axes as usize).map(|axis| curve.coordinate(curve.cell(number), axis)).collect()
+        curve.coordinates(number).collect()
     }
 
     /// Checks that cell `number` is undone by the inverse and shares a face with the next.

@@ -68,25 +68,22 @@ impl<W: Word> Map<W> {
         self.root.of(count.to_f64())
     }
 
-    /// Writes the point of the unit cube at `position`.
+    /// Writes the point at `position`, after `place` has taken each axis's coordinate in the unit cube.
     #[inline]
-    pub fn point(&self, position: W, unit: &mut [f64]) {
+    pub fn point(&self, position: W, x: &mut [f64], mut place: impl FnMut(f64) -> f64) {
         let offset = position - self.first;
         let number = offset >> self.fraction_bits;
-        let cell = self.hilbert.cell(number);
-        let coordinate = |cell, axis| self.hilbert.coordinate(cell, axis).to_f64();
-        for (axis, u) in unit.iter_mut().enumerate() {
-            *u = self.cell_side
-                * match self.kind {
-                    Curve::Noninjective => ((self.hilbert.coordinate(cell, axis) + 1) & !1).to_f64(),
-                    Curve::Centres | Curve::Linear => coordinate(cell, axis) + 0.5,
-                };
-        }
+        let cell = self.hilbert.coordinates(number);
         let beyond = offset - (number << self.fraction_bits);
-        if beyond != W::ZERO {
-            let (next, way) = (self.hilbert.cell(number + W::ONE), beyond.to_f64() * self.spacing());
-            for (axis, u) in unit.iter_mut().enumerate() {
-                *u += way * (coordinate(next, axis) - coordinate(cell, axis));
+        let centre = |c: u64| c.to_f64() + 0.5;
+        if self.kind == Curve::Noninjective {
+            x.iter_mut().zip(cell).for_each(|(x, c)| *x = place(((c + 1) & !1).to_f64() * self.cell_side));
+        } else if beyond == W::ZERO {
+            x.iter_mut().zip(cell).for_each(|(x, c)| *x = place(centre(c) * self.cell_side));
+        } else {
+            let (next, way) = (self.hilbert.coordinates(number + W::ONE), beyond.to_f64() * self.spacing());
+            for (x, (c, next)) in x.iter_mut().zip(cell.zip(next)) {
+                *x = place(centre(c) * self.cell_side + way * (centre(next) - centre(c)));
             }
         }
     }
@@ -113,11 +110,11 @@ impl<W: Word> Map<W> {
     /// The other positions that the non-injective map takes to the same node.
     pub fn twins(&self, position: W) -> Vec<W> {
         debug_assert!(self.has_twins());
-        let packed = self.hilbert.cell(position - self.first);
+        let own = self.hilbert.coordinates(position - self.first);
         let twin = |crossed: u32| {
             let mut cell = [0; MAX_VARIABLES];
-            for (axis, c) in cell[..self.axes].iter_mut().enumerate() {
-                *c = self.hilbert.coordinate(packed, axis);
+            for (axis, (c, own)) in cell.iter_mut().zip(own.clone()).enumerate() {
+                *c = own;
                 if crossed >> axis & 1 == 1 {
                     // The half cells 2k - 1 and 2k lie on either side of node k.
                     *c = ((*c + 1) ^ 1).checked_sub(1).filter(|&c| c <= u64::ones(self.levels))?;
@@ -135,7 +132,7 @@ mod tests {
 
     fn point(map: &Map<u64>, position: u64) -> Vec<f64> {
         let mut unit = vec![0.0; map.axes];
-        map.point(position, &mut unit);
+        map.point(position, &mut unit, |u| u);
         assert!(unit.iter().all(|u| (0.0..=1.0).contains(u)));
         unit
     }

@@ -74,7 +74,7 @@ impl<'a> Ledger<'a> {
     }
 
     /// Enters a finished trial. It counts even if telling of it fails.
-    #[inline]
+    #[inline(always)]
     pub fn record(
         &mut self,
         x: &[f64],
@@ -94,6 +94,7 @@ impl<'a> Ledger<'a> {
         if self.has_audience { self.announce(x, values, source, search) } else { Ok(()) }
     }
 
+    #[inline(never)]
     fn announce(
         &mut self,
         x: &[f64],

@@ -5,6 +5,7 @@
 
 mod clock;
 mod desk;
+mod interruptions;
 mod ledger;
 mod memo;
 #[cfg(feature = "mpi")]

@@ -6,10 +6,8 @@
 //! A resumed run is replayed: the search asks as it did before, and the log answers. At the first
 //! point that the log lacks, whatever else it holds is added to the search.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
-
 use super::desk::{Dealer, Next};
+use super::interruptions::Interruptions;
 use super::ledger::{Ledger, Source, Watch};
 use super::memo::{Memo, Standing};
 use super::slots::{Note, Slots};
@@ -32,8 +30,7 @@ pub struct Session<'a> {
     width: usize,
     max_trials: u64,
     max_iterations: u64,
-    deadline: Option<Instant>,
-    stop_flag: Option<&'a AtomicBool>,
+    interruptions: Interruptions<'a>,
     is_sweep: bool,
     keep_history: bool,
 
@@ -70,9 +67,7 @@ impl<'a> Session<'a> {
         bounds: &[f64],
         watch: Watch<'a>,
     ) -> Result<Self, Error> {
-        let limit =
-            Duration::try_from_secs_f64(options.max_seconds).ok().filter(|_| options.max_seconds > 0.0);
-        let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
+        let interruptions = Interruptions::new(options.max_seconds, watch.stop_flag);
         let search = search::build(domain, options, pace, bounds)?;
         let opened =
             options.log_path.as_ref().map(|path| Log::open(path, domain, options.resume)).transpose()?;
@@ -92,8 +87,7 @@ impl<'a> Session<'a> {
             width: pace.width(),
             max_trials: options.trial_limit(),
             max_iterations: if options.max_iterations == 0 { u64::MAX } else { options.max_iterations },
-            deadline,
-            stop_flag: watch.stop_flag,
+            interruptions,
             is_sweep,
             keep_history,
             slots: Slots::new(domain),
@@ -148,7 +142,7 @@ impl<'a> Session<'a> {
     #[inline]
     fn next(&mut self, scorer: &mut dyn Scorer) -> Result<Next, Error> {
         loop {
-            self.check_interruptions();
+            self.stop = self.stop.or_else(|| self.interruptions.due());
             if self.stop.is_some() || self.error.is_some() {
                 return Ok(self.wind_down());
             }
@@ -169,16 +163,6 @@ impl<'a> Session<'a> {
             } else if self.in_rounds && self.outstanding > 0 || !self.open_round(scorer)? {
                 return Ok(Next::Wait);
             }
-        }
-    }
-
-    #[inline]
-    fn check_interruptions(&mut self) {
-        if self.stop_flag.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-            self.interrupt();
-        }
-        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            self.stop.get_or_insert(Stop::MaxSeconds);
         }
     }
 
@@ -350,6 +334,35 @@ impl<'a> Session<'a> {
                 self.tell_search(copy)?;
             }
         }
+        Ok(())
+    }
+
+    /// Makes trials on this thread from the start, for as long as each is a round of its own that
+    /// touches no limit and no memo. It is only a short cut: the rounds above do the same, and take over.
+    pub fn sprint(&mut self, evaluator: &Evaluator<'_>, scorer: &mut dyn Scorer) {
+        if self.width == 1 && !self.recall_all {
+            self.try_sprint(evaluator, scorer).unwrap_or_else(|error| self.fail(error));
+        }
+    }
+
+    fn try_sprint(&mut self, evaluator: &Evaluator<'_>, scorer: &mut dyn Scorer) -> Result<(), Error> {
+        let (slot, limit) = (self.slots.take()?, self.max_trials.min(self.max_iterations));
+        let (x, room) = self.slots.parts(slot);
+        while self.iterations < limit && self.ledger.stop.is_none() && self.interruptions.due().is_none() {
+            let Ask::Point(ticket) = self.search.ask(x, scorer)? else { break };
+            if self.search.may_repeat(x) {
+                self.slots.notes[slot] = Note { ticket, ..Note::default() };
+                self.round.push(slot);
+                return self.recall_round();
+            }
+            self.iterations += 1;
+            let count = evaluator.evaluate(x, room)?;
+            self.ledger.record(x, &room[..count], Source::Evaluation, &*self.search)?;
+            if self.ledger.stop != Some(Stop::Unbounded) {
+                self.search.tell(ticket, x, &room[..count])?;
+            }
+        }
+        self.slots.release(slot);
         Ok(())
     }
 

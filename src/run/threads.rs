@@ -46,6 +46,7 @@ pub fn solve(job: Job<'_>, scheme: Scheme, threads: usize) -> Result<Solution, E
 
 /// Evaluates every point on this thread.
 pub fn run_alone(session: &mut Session<'_>, evaluator: &Evaluator<'_>, scorer: &mut dyn Scorer) {
+    session.sprint(evaluator, scorer);
     run_until(session, evaluator, scorer, None);
 }
 
@@ -164,12 +165,12 @@ impl Scorer for SharedScoring {
     fn score(&mut self, rule: &Rule<'_>, spans: &[Span], keys: &mut [Key]) {
         let pool = (spans.len() >= LEAST_SHARED_SCORING)
             .then(|| self.pool.get_or_insert_with(|| Pool::start(self.helpers)));
-        let Some(Some(pool)) = pool else { return rule.score(spans, 0, keys) };
+        let Some(Some(pool)) = pool else { return rule.score(spans, keys) };
         let size = spans.len().div_ceil(4 * (pool.threads() + 1));
-        let parts = Mutex::new(spans.chunks(size).zip(keys.chunks_mut(size)).enumerate());
+        let parts = Mutex::new(spans.chunks(size).zip(keys.chunks_mut(size)));
         let score_parts = || {
-            while let Some((k, (spans, keys))) = parts.lock().ok().and_then(|mut parts| parts.next()) {
-                rule.score(spans, k * size, keys);
+            while let Some((spans, keys)) = parts.lock().ok().and_then(|mut parts| parts.next()) {
+                rule.score(spans, keys);
             }
         };
         pool.run(|_| score_parts(), score_parts);

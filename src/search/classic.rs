@@ -111,7 +111,7 @@ impl<L: Line> Classic<L> {
     }
 
     /// The free interval of highest characteristic.
-    #[inline]
+    #[inline(always)]
     fn choose(&mut self, scorer: &mut dyn Scorer) -> Result<Option<Choice>, OutOfMemory> {
         let partition = &mut self.partition;
         if let Some(plain) = &mut self.plain {
@@ -121,8 +121,8 @@ impl<L: Line> Classic<L> {
             tuned.update(partition)?;
         }
         partition.forget_changes();
-        Ok(match (&self.plain, self.mix.view()) {
-            (Some(plain), View::Global) => plain.best(partition),
+        Ok(match (&mut self.plain, self.mix.view()) {
+            (Some(plain), View::Global) => plain.best(partition)?,
             (_, view) => self.tuned.as_mut().and_then(|tuned| tuned.best(partition, view)),
         })
     }
@@ -173,7 +173,7 @@ impl<L: Line> Search for Classic<L> {
             }
             let ranked = self.choose(scorer)?;
             let neglected =
-                self.partition.neglected(ranked.is_none()).map(|id| Choice { id, rise: Rise::NONE });
+                self.partition.neglected(ranked.is_none())?.map(|id| Choice { id, rise: Rise::NONE });
             let Some(Choice { id, rise }) = neglected.or(ranked) else { return self.idle(x) };
             let length = self.partition.spans()[id as usize].length;
             let decisive = self.accuracy.filter(|_| neglected.is_none());

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 
 use crate::curve::{Map, Word};
-use crate::domain::{Domain, MAX_VARIABLES};
+use crate::domain::{Domain, MAX_VARIABLES, between};
 use crate::error::require;
 use crate::{Curve, Error};
 
@@ -189,8 +189,8 @@ impl<W: Word> Line for Evolvent<W> {
 
     #[inline]
     fn point(&self, position: W, x: &mut [f64]) {
-        self.map.point(position, x);
-        x.iter_mut().enumerate().for_each(|(axis, x)| *x = self.domain.at(axis, *x));
+        let mut bounds = self.domain.lower.iter().zip(&self.domain.upper);
+        self.map.point(position, x, |u| bounds.next().map_or(u, |(&lower, &upper)| between(lower, upper, u)));
     }
 
     fn position(&self, x: &[f64]) -> W {
@@ -224,8 +224,8 @@ fn power(mut base: f64, mut n: usize) -> f64 {
 
 /// The levels of the Hilbert curve for a map of this kind and density.
 ///
-/// Density 0 picks the finest curve on 64-bit positions if that resolves `accuracy`, a fraction of
-/// a side, and the finest on 128-bit ones if not; but none finer than the doubles in the box.
+/// Density 0 picks a curve on 64-bit positions if that resolves `accuracy`, a fraction of a side,
+/// and the finest on 128-bit ones if not; but none finer than the doubles in the box.
 pub fn curve_levels(domain: &Domain, kind: Curve, density: u32, accuracy: f64) -> Result<u32, Error> {
     /// Each trial of the non-injective map is stored 2^N times.
     const MOST_NONINJECTIVE_VARIABLES: u32 = 10;
@@ -246,7 +246,8 @@ pub fn curve_levels(domain: &Domain, kind: Curve, density: u32, accuracy: f64) -
         return Ok(density + halves);
     }
     let levels_for = |fraction: f64| -libm::ilogb(fraction.clamp(1e-30, 1.0)) as u32;
-    let narrow = u64::CAPACITY / n;
+    // 24 levels are a ten-millionth of a side, and more would only cost time.
+    let narrow = (u64::CAPACITY / n).min(24);
     let levels = if narrow >= (levels_for(accuracy) + 3).max(10) { narrow } else { most };
     let finest = (0..n as usize).map(|axis| domain.resolution(axis)).fold(1.0, f64::min);
     Ok(levels.min(levels_for(finest).saturating_sub(1).max(4)))

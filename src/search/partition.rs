@@ -9,9 +9,9 @@ use super::Ticket;
 use super::estimate::Estimate;
 use super::line::Line;
 use super::ordered::{Entry, Ordered};
-use super::queue::{Id, Leftmost, Queue, absent, key};
+use super::queue::{ABSENT, Id, Leftmost, Queue, key};
 use super::score::Span;
-use crate::memory::{Grow, OutOfMemory};
+use crate::memory::{Grow, OutOfMemory, prefetch};
 use crate::trial::Outcome;
 
 /// The interval at the left end of the line.
@@ -94,6 +94,15 @@ impl<L: Line> Partition<L> {
         self.links[id as usize]
     }
 
+    /// Starts to fetch an interval that will be split soon.
+    #[inline]
+    pub fn prefetch(&self, id: Id) {
+        prefetch(&self.spans, id as usize);
+        // The allocator aligns to half an interval only.
+        prefetch::<f64>(bytemuck::cast_slice(&self.spans), 4 * id as usize + 3);
+        prefetch(&self.bounds, id as usize);
+    }
+
     /// The order that breaks ties.
     #[inline]
     pub fn left_of(&self) -> impl Leftmost {
@@ -152,10 +161,14 @@ impl<L: Line> Partition<L> {
     /// Such an interval has no characteristic. Splitting it as the trials grow in number finds any
     /// defined island in the end, at a bounded share of the trials.
     #[inline]
-    pub fn neglected(&self, anyway: bool) -> Option<Id> {
-        let (id, _) = self.undefined.first()?;
-        (anyway || self.line.share(self.bounds(id)) * self.spans.len() as f64 > UNDEFINED_SPACING)
-            .then_some(id)
+    pub fn neglected(&mut self, anyway: bool) -> Result<Option<Id>, OutOfMemory> {
+        if !self.mixed {
+            return Ok(None);
+        }
+        let longest = self.undefined.first(left_of(&self.bounds))?.map(|entry| entry.id);
+        Ok(longest.filter(|&id| {
+            anyway || self.line.share(self.bounds(id)) * self.spans.len() as f64 > UNDEFINED_SPACING
+        }))
     }
 
     /// Takes an interval out of the queues until it is split; for good, if no point is opened in it.
@@ -196,7 +209,7 @@ impl<L: Line> Partition<L> {
             return self.note_change(interval);
         }
         self.split(interval, position, outcome)?;
-        self.add_twins(position, outcome)
+        if self.line.may_repeat() { self.add_twins(position, outcome) } else { Ok(()) }
     }
 
     /// Takes a trial at any position strictly inside the line, unless one is there already.
@@ -233,7 +246,7 @@ impl<L: Line> Partition<L> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(never)]
     fn add_twins(&mut self, position: L::Position, outcome: Outcome) -> Result<(), OutOfMemory> {
         for twin in self.line.twins(position) {
             if let Some(id) = self.locate(twin)? {
@@ -297,13 +310,12 @@ impl<L: Line> Partition<L> {
 
         let rescaled = self.estimates[index].see(outcome.value);
         let [lost, first, second] = if self.sorted.is_empty() {
-            [old, parts[0], parts[1]].map(|span| self.slope(&span))
+            let slope = |span: Span| {
+                if span.is_level() { self.estimates[index].slope(span.z, span.length) } else { 0.0 }
+            };
+            [slope(old), slope(parts[0]), slope(parts[1])]
         } else {
-            let trial = Some((position, new));
-            let [before, after] = self.sorted[index].insert((position, new))?;
-            [(before, after), (before, trial), (trial, after)].map(|(left, right)| {
-                left.zip(right).map_or(0.0, |pair| self.slope_between(index, pair.into()))
-            })
+            self.insert_sorted(index, (position, new))?
         };
         let (mu, gained) = (self.estimates[index].mu, if first > second { first } else { second });
         if rescaled || lost >= mu && gained < mu {
@@ -313,6 +325,14 @@ impl<L: Line> Partition<L> {
             self.epoch += 1;
         }
         Ok(())
+    }
+
+    /// Sorts a new trial in. Returns the slope between its neighbours of that index, and to each.
+    #[inline(never)]
+    fn insert_sorted(&mut self, index: usize, trial: Entry<L::Position>) -> Result<[f64; 3], OutOfMemory> {
+        let [before, after] = self.sorted[index].insert(trial)?;
+        let pairs = [before.zip(after), before.zip(Some(trial)), Some(trial).zip(after)];
+        Ok(pairs.map(|pair| pair.map_or(0.0, |pair| self.slope_between(index, pair.into()))))
     }
 
     /// Moves the outstanding points of a split interval to the parts that now hold them.
@@ -325,7 +345,7 @@ impl<L: Line> Partition<L> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn note_change(&mut self, id: Id) -> Result<(), OutOfMemory> {
         if self.changed.last() != Some(&id) {
             self.changed.try_push(id)?;
@@ -333,13 +353,15 @@ impl<L: Line> Partition<L> {
         if self.mixed { self.queue_if_undefined(id) } else { Ok(()) }
     }
 
+    #[inline(never)]
     fn queue_if_undefined(&mut self, id: Id) -> Result<(), OutOfMemory> {
         let span = &self.spans[id as usize];
-        let key = if span.index() == 0 && span.holds() == 0 { key(span.length) } else { absent(id as usize) };
+        let key = if span.index() == 0 && span.holds() == 0 { key(span.length) } else { ABSENT };
         self.undefined.set(id, key, left_of(&self.bounds))
     }
 
     /// Notes that a trial has this index.
+    #[inline(never)]
     fn see_index(&mut self, index: usize) -> Result<(), OutOfMemory> {
         if !self.mixed && self.top.is_some_and(|top| top != index) {
             self.mixed = true;

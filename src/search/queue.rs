@@ -1,11 +1,11 @@
-//! A priority queue of intervals: a tournament over one key per interval.
+//! A priority queue of intervals, in which any interval's key can change.
 //!
-//! Keys stay in interval order, so rescoring writes them in one pass, and any interval's key can
-//! change without a search for its place. Four entrants, one cache line, meet in each match.
+//! The keys lie in interval order, so a rescoring writes them in one pass. Only those above a
+//! threshold are ordered: about an eighth, sorted in advance, with a heap for those that come later.
+//! That costs O(log k) a trial, amortised. Unlike one large heap it reads memory in order, and knows
+//! which intervals come next, so that they can be fetched before they are needed.
 
-use std::hint::select_unpredictable;
-
-use crate::memory::{Grow, OutOfMemory};
+use crate::memory::{Grow, OutOfMemory, prefetch};
 
 /// An interval's number.
 pub type Id = u32;
@@ -26,160 +26,172 @@ pub fn characteristic(key: Key) -> f64 {
     f64::from_bits((key ^ ((key >> 63) as u64 >> 1) as i64) as u64)
 }
 
-/// The key of an interval that is not in the queue: below all others, and tied with none.
-#[inline]
-pub fn absent(id: usize) -> Key {
-    Key::MIN + id as Key
-}
+/// The key of an interval that is not in the queue.
+pub const ABSENT: Key = Key::MIN;
 
-#[inline]
-fn is_absent(key: Key) -> bool {
-    key < absent(1 << 40)
-}
-
-#[derive(Clone, Copy, PartialEq)]
-struct Entrant {
-    key: Key,
-    id: Id,
-}
-
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Match([Entrant; 4]);
-
-impl Match {
-    /// The entrants' keys differ from each other and from every interval's.
-    fn vacant(level: usize) -> Self {
-        Self([0, 1, 2, 3].map(|seat| Entrant { key: absent((1 << 36) + 4 * level + seat), id: 0 }))
-    }
-}
+/// The threshold is a rank among this many evenly spaced keys.
+const SAMPLE: usize = 128;
+/// That rank after a rescoring, which may soon be followed by another, and at other times.
+const FIRST_RANK: usize = 2;
+const USUAL_RANK: usize = 16;
+/// How many turns ahead an interval is fetched.
+const LOOKAHEAD: usize = 4;
 
 /// Says which of two intervals lies further left, and so wins a tie.
 pub trait Leftmost: Fn(Id, Id) -> bool + Copy {}
 impl<F: Fn(Id, Id) -> bool + Copy> Leftmost for F {}
 
-#[inline(always)]
-fn duel(a: Entrant, b: Entrant, left_of: impl Leftmost) -> Entrant {
-    if a.key == b.key {
-        return tie(a, b, left_of);
+/// An interval with the key that it had. The entry is stale if it has another now.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Entry {
+    pub key: Key,
+    pub id: Id,
+}
+
+impl Entry {
+    #[inline]
+    pub fn beats(self, other: Self, left_of: impl Leftmost) -> bool {
+        if self.key == other.key { left_of(self.id, other.id) } else { self.key > other.key }
     }
-    let first = a.key > b.key;
-    Entrant { key: select_unpredictable(first, a.key, b.key), id: select_unpredictable(first, a.id, b.id) }
-}
-
-#[cold]
-fn tie(a: Entrant, b: Entrant, left_of: impl Leftmost) -> Entrant {
-    if is_absent(a.key) || left_of(a.id, b.id) { a } else { b }
-}
-
-#[inline(always)]
-fn winner([a, b, c, d]: [Entrant; 4], left_of: impl Leftmost) -> Entrant {
-    duel(duel(a, b, left_of), duel(c, d, left_of), left_of)
 }
 
 /// The intervals of highest key first, and of those the leftmost.
 pub struct Queue {
-    /// Padded with absent keys to a multiple of four.
     keys: Vec<Key>,
-    /// Level 0 holds the winner of each four keys, and each level those of the one below.
-    levels: Vec<Vec<Match>>,
-    champion: Entrant,
+    /// Every interval whose key is at least this has an entry in `sorted` or `heap`.
+    threshold: Key,
+    /// The first entry last.
+    sorted: Vec<Entry>,
+    heap: Vec<Entry>,
+    rank: usize,
+    refills: usize,
 }
 
 impl Default for Queue {
     fn default() -> Self {
-        Self { keys: Vec::new(), levels: Vec::new(), champion: Entrant { key: absent(1 << 37), id: 0 } }
+        Self {
+            keys: Vec::new(),
+            threshold: ABSENT + 1,
+            sorted: Vec::new(),
+            heap: Vec::new(),
+            rank: USUAL_RANK,
+            refills: 0,
+        }
     }
 }
 
 impl Queue {
-    /// The first interval and its key.
-    #[inline]
-    pub fn first(&self) -> Option<(Id, Key)> {
-        (!is_absent(self.champion.key)).then_some((self.champion.id, self.champion.key))
-    }
-
-    /// Gives an interval a key, or takes it out with [`absent`].
-    #[inline]
+    /// Gives an interval a key, or takes it out with [`ABSENT`].
+    #[inline(always)]
     pub fn set(&mut self, id: Id, key: Key, left_of: impl Leftmost) -> Result<(), OutOfMemory> {
-        let mut place = id as usize;
-        if place >= self.keys.len() {
-            if is_absent(key) {
-                return Ok(());
-            }
-            self.extend(place + 1)?;
+        if let Some(place) = self.keys.get_mut(id as usize) {
+            *place = key;
+        } else if key != ABSENT {
+            self.keys.try_resize(id as usize, ABSENT)?;
+            self.keys.try_push(key)?;
         }
-        self.keys[place] = key;
-        place /= 4;
-        let mut leader = winner(Self::entrants(&self.keys, place), left_of);
-        for level in &mut self.levels {
-            let (seats, seat) = (&mut level[place / 4].0, place % 4);
-            if seats[seat] == leader {
-                return Ok(());
-            }
-            seats[seat] = leader;
-            // The other three do not depend on the matches below, so the processor runs ahead.
-            let rival = duel(duel(seats[seat ^ 1], seats[seat ^ 2], left_of), seats[seat ^ 3], left_of);
-            leader = duel(leader, rival, left_of);
-            place /= 4;
-        }
-        self.champion = leader;
-        Ok(())
+        if key >= self.threshold { self.push(Entry { key, id }, left_of) } else { Ok(()) }
     }
 
     /// Replaces the keys of all `len` intervals with those that `score` writes.
-    pub fn rebuild(
-        &mut self,
-        len: usize,
-        score: impl FnOnce(&mut [Key]),
-        left_of: impl Leftmost,
-    ) -> Result<(), OutOfMemory> {
-        self.extend(len)?;
-        score(&mut self.keys[..len]);
-        let mut count = self.keys.len() / 4;
-        for depth in 0..self.levels.len() {
-            let (below, level) = self.levels.split_at_mut(depth);
-            for place in 0..count {
-                let entrants = below.last().map_or_else(|| Self::entrants(&self.keys, place), |l| l[place].0);
-                level[0][place / 4].0[place % 4] = winner(entrants, left_of);
+    pub fn rebuild(&mut self, len: usize, score: impl FnOnce(&mut [Key])) -> Result<(), OutOfMemory> {
+        self.keys.try_resize(len, ABSENT)?;
+        score(&mut self.keys);
+        self.forget_order();
+        self.rank = FIRST_RANK;
+        Ok(())
+    }
+
+    /// The first interval.
+    #[inline(always)]
+    pub fn first(&mut self, left_of: impl Leftmost) -> Result<Option<Entry>, OutOfMemory> {
+        loop {
+            let is_stale = |entry: &Entry| self.keys[entry.id as usize] != entry.key;
+            match (self.sorted.last(), self.heap.first()) {
+                (Some(early), late) if late.is_none_or(|late| early.beats(*late, left_of)) => {
+                    if !is_stale(early) {
+                        return Ok(Some(*early));
+                    }
+                    self.sorted.pop();
+                }
+                (_, Some(late)) if is_stale(late) => self.pop(left_of),
+                (_, Some(late)) => return Ok(Some(*late)),
+                _ if self.threshold == ABSENT + 1 => return Ok(None),
+                _ => self.refill(left_of)?,
             }
-            count = count.div_ceil(4);
         }
-        if let Some(last) = self.levels.last() {
-            self.champion = winner(last[0].0, left_of);
+    }
+
+    /// An interval that will probably be first in a few turns.
+    #[inline]
+    pub fn upcoming(&self) -> Option<Id> {
+        let id = self.sorted.get(self.sorted.len().wrapping_sub(LOOKAHEAD))?.id;
+        prefetch(&self.keys, id as usize);
+        Some(id)
+    }
+
+    fn forget_order(&mut self) {
+        self.threshold = Key::MAX;
+        self.sorted.clear();
+        self.heap.clear();
+    }
+
+    /// Chooses a new threshold, and sorts the intervals at or above it.
+    #[cold]
+    fn refill(&mut self, left_of: impl Leftmost) -> Result<(), OutOfMemory> {
+        let stride = self.keys.len().div_ceil(SAMPLE).max(1);
+        let mut sample = [ABSENT; SAMPLE];
+        self.refills += 1;
+        let spaced = self.keys.iter().skip(self.refills % stride).step_by(stride);
+        let taken = sample.iter_mut().zip(spaced).map(|(place, &key)| *place = key).count();
+        let rank = std::mem::replace(&mut self.rank, USUAL_RANK);
+        let (_, &mut key, _) = sample[..taken.max(rank + 1)].select_nth_unstable_by(rank, |a, b| b.cmp(a));
+        self.threshold = key.max(ABSENT + 1);
+
+        let mut found = [Entry::default(); 256];
+        for (keys, first) in self.keys.chunks(found.len()).zip((0..).step_by(found.len())) {
+            let mut count = 0;
+            // A branch here could not be predicted.
+            for (i, &key) in keys.iter().enumerate() {
+                found[count % found.len()] = Entry { key, id: (first + i) as Id };
+                count += usize::from(key >= self.threshold);
+            }
+            self.sorted.try_extend(&found[..count])?;
+        }
+        self.sorted.sort_unstable_by_key(|entry| entry.key);
+        for tied in self.sorted.chunk_by_mut(|a, b| a.key == b.key).filter(|tied| tied.len() > 1) {
+            tied.sort_unstable_by(|a, b| left_of(a.id, b.id).cmp(&left_of(b.id, a.id)));
         }
         Ok(())
     }
 
-    #[inline(always)]
-    fn entrants(keys: &[Key], group: usize) -> [Entrant; 4] {
-        let keys = &keys[4 * group..4 * group + 4];
-        [0, 1, 2, 3].map(|seat| Entrant { key: keys[seat], id: (4 * group + seat) as Id })
-    }
-
-    /// Adds absent intervals until there are at least `len`.
-    #[cold]
-    fn extend(&mut self, len: usize) -> Result<(), OutOfMemory> {
-        let (old, len) = (self.keys.len(), len.next_multiple_of(64));
-        if len <= old {
+    fn push(&mut self, entry: Entry, left_of: impl Leftmost) -> Result<(), OutOfMemory> {
+        let mut place = self.heap.len();
+        if place > 32 + self.keys.len() / 32 {
+            // The search has moved to where the threshold is too low.
+            self.forget_order();
             return Ok(());
         }
-        self.keys.make_room(len - old)?;
-        let mut matches = len / 4;
-        for depth in 0.. {
-            matches = matches.div_ceil(4);
-            if depth == self.levels.len() {
-                let mut last = Match::vacant(depth);
-                last.0[0] = self.champion;
-                self.levels.try_push(vec![last])?;
-            }
-            self.levels[depth].try_resize(matches, Match::vacant(depth))?;
-            if matches == 1 {
+        self.heap.try_push(entry)?;
+        while place > 0 && entry.beats(self.heap[(place - 1) / 2], left_of) {
+            self.heap.swap(place, (place - 1) / 2);
+            place = (place - 1) / 2;
+        }
+        Ok(())
+    }
+
+    fn pop(&mut self, left_of: impl Leftmost) {
+        self.heap.swap_remove(0);
+        let (heap, mut place) = (&mut self.heap[..], 0);
+        while let Some(&left) = heap.get(2 * place + 1) {
+            let right_wins = heap.get(2 * place + 2).is_some_and(|right| right.beats(left, left_of));
+            let child = 2 * place + 1 + usize::from(right_wins);
+            if !heap[child].beats(heap[place], left_of) {
                 break;
             }
+            heap.swap(place, child);
+            place = child;
         }
-        self.keys.extend((old..len).map(absent));
-        Ok(())
     }
 }
 
@@ -193,7 +205,7 @@ mod tests {
         assert!(rising.map(key).is_sorted_by(|a, b| a < b));
         assert_eq!(rising.map(key).map(characteristic), rising);
         assert_eq!(key(-0.0), key(0.0));
-        assert!(!is_absent(key(f64::NEG_INFINITY)));
+        assert!(key(f64::NEG_INFINITY) > ABSENT + 1 && key(f64::INFINITY) < Key::MAX);
     }
 
     #[test]
@@ -206,18 +218,20 @@ mod tests {
             let id = if rng.bool() {
                 rng.usize(..keys.len() + 3)
             } else {
-                queue.first().map_or(0, |f| f.0 as usize)
+                queue.first(left_of).unwrap().map_or(0, |first| first.id as usize)
             };
-            keys.extend((keys.len()..=id).map(absent));
-            keys[id] = if rng.u8(..4) == 0 { absent(id) } else { key(f64::from(rng.i8(-9..9))) };
+            keys.resize(keys.len().max(id + 1), ABSENT);
+            keys[id] = if rng.u8(..4) == 0 { ABSENT } else { key(f64::from(rng.i32(-step / 9..9))) };
             if step % 500 == 499 {
                 keys.extend((0..700).map(|_| key(f64::from(rng.i8(-9..9)))));
-                queue.rebuild(keys.len(), |out| out.copy_from_slice(&keys), left_of).unwrap();
+                queue.rebuild(keys.len(), |out| out.copy_from_slice(&keys)).unwrap();
             } else {
                 queue.set(id as Id, keys[id], left_of).unwrap();
             }
-            let present = (0..).zip(keys.iter().copied()).filter(|&(_, key)| !is_absent(key));
-            assert_eq!(queue.first(), present.max_by_key(|&(id, key)| (key, !place(id))));
+            let present = (0..).zip(keys.iter().copied()).filter(|&(_, key)| key != ABSENT);
+            let expected =
+                present.max_by_key(|&(id, key)| (key, !place(id))).map(|(id, key)| Entry { key, id });
+            assert_eq!(queue.first(left_of).unwrap(), expected);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::line::{Line, Rise};
 use super::partition::Partition;
-use super::queue::{Id, Queue, characteristic};
+use super::queue::{Entry, Id, Queue, characteristic, key};
 use super::score::{Rule, Scorer, Span, Terms};
 use crate::memory::OutOfMemory;
 
@@ -68,7 +68,7 @@ impl Ranking {
     }
 
     /// Catches up with the partition's changes.
-    #[inline]
+    #[inline(always)]
     pub fn update<L: Line>(
         &mut self,
         partition: &Partition<L>,
@@ -80,9 +80,9 @@ impl Ranking {
         let rule = |highest| Rule { terms: &self.terms, highest };
         for &id in partition.changes() {
             let span = &partition.spans()[id as usize];
-            self.highest.set(id, rule(true).key(span, id as usize), partition.left_of())?;
+            self.highest.set(id, rule(true).key(span), partition.left_of())?;
             if partition.is_mixed() {
-                self.lower.set(id, rule(false).key(span, id as usize), partition.left_of())?;
+                self.lower.set(id, rule(false).key(span), partition.left_of())?;
             }
         }
         Ok(())
@@ -99,7 +99,7 @@ impl Ranking {
         for (queue, highest) in [(&mut self.highest, true), (&mut self.lower, false)] {
             if highest || partition.is_mixed() && partition.top() > 1 {
                 let rule = Rule { terms: &self.terms, highest };
-                queue.rebuild(spans.len(), |keys| scorer.score(&rule, spans, keys), partition.left_of())?;
+                queue.rebuild(spans.len(), |keys| scorer.score(&rule, spans, keys))?;
             }
         }
         self.epoch = partition.epoch();
@@ -107,18 +107,29 @@ impl Ranking {
     }
 
     /// The best free interval as of the last [`Self::update`].
-    #[inline]
-    pub fn best<L: Line>(&self, partition: &Partition<L>) -> Option<Choice> {
-        let id = match (self.highest.first(), self.lower.first()) {
-            (Some((high, high_key)), Some((low, low_key))) => {
-                let top = partition.top();
-                let terms = partition.estimate(top).highest_terms(self.terms[top].r);
-                let (high_r, low_r) = (terms.normalise(characteristic(high_key)), characteristic(low_key));
-                if high_r > low_r || high_r == low_r && partition.left_of()(high, low) { high } else { low }
-            }
-            (high, low) => high.or(low)?.0,
-        };
+    #[inline(always)]
+    pub fn best<L: Line>(&mut self, partition: &Partition<L>) -> Result<Option<Choice>, OutOfMemory> {
+        let mut first = self.highest.first(partition.left_of())?;
+        self.highest.upcoming().into_iter().for_each(|id| partition.prefetch(id));
+        if partition.is_mixed() {
+            first = self.against_lower(partition, first)?;
+        }
+        let Some(Entry { id, .. }) = first else { return Ok(None) };
         let span = &partition.spans()[id as usize];
-        Some(Choice::new(id, span, &self.terms[span.index()]))
+        Ok(Some(Choice::new(id, span, &self.terms[span.index()])))
+    }
+
+    /// The better of the highest index's first interval and the lower ones' first.
+    fn against_lower<L: Line>(
+        &mut self,
+        partition: &Partition<L>,
+        high: Option<Entry>,
+    ) -> Result<Option<Entry>, OutOfMemory> {
+        let low = self.lower.first(partition.left_of())?;
+        self.lower.upcoming().into_iter().for_each(|id| partition.prefetch(id));
+        let top = partition.top();
+        let terms = partition.estimate(top).highest_terms(self.terms[top].r);
+        let high = high.map(|high| Entry { key: key(terms.normalise(characteristic(high.key))), ..high });
+        Ok(high.filter(|high| low.is_none_or(|low| high.beats(low, partition.left_of()))).or(low))
     }
 }

@@ -7,7 +7,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::queue::{Key, absent, key};
+use super::queue::{ABSENT, Key, key};
 use crate::trial::Outcome;
 
 /// All that an interval's characteristic depends on.
@@ -128,60 +128,60 @@ pub struct Rule<'a> {
 
 impl Rule<'_> {
     #[inline(always)]
-    fn highest_key(&self, terms: &Terms, span: &Span, id: usize) -> Key {
+    fn highest_key(&self, terms: &Terms, span: &Span) -> Key {
         let key = key(terms.characteristic(span));
-        if (span.holds() == 0) & (span.index() + 1 == self.terms.len()) { key } else { absent(id) }
+        if (span.holds() == 0) & (span.index() + 1 == self.terms.len()) { key } else { ABSENT }
     }
 
-    /// The key of interval number `id`.
-    #[inline]
-    pub fn key(&self, span: &Span, id: usize) -> Key {
+    /// An interval's key.
+    #[inline(always)]
+    pub fn key(&self, span: &Span) -> Key {
         let top = self.terms.len() - 1;
         if self.highest {
-            self.highest_key(&self.terms[top], span, id)
+            self.highest_key(&self.terms[top], span)
         } else if span.holds() == 0 && (1..top).contains(&span.index()) {
             let terms = &self.terms[span.index()];
             key(terms.normalise(terms.characteristic(span)))
         } else {
-            absent(id)
+            ABSENT
         }
     }
 
-    /// Writes the keys of `spans`, which are numbered from `first`.
-    pub fn score(&self, spans: &[Span], first: usize, keys: &mut [Key]) {
+    /// Writes the keys of `spans`.
+    pub fn score(&self, spans: &[Span], keys: &mut [Key]) {
         #[cfg(target_arch = "x86_64")]
         if is_x86_feature_detected!("avx2") {
             // SAFETY: the processor has AVX2.
             #[allow(unsafe_code)]
-            return unsafe { self.score_avx2(spans, first, keys) };
+            return unsafe { self.score_avx2(spans, keys) };
         }
-        self.score_portably(spans, first, keys);
+        self.score_portably(spans, keys);
     }
 
     /// Rust never fuses or reorders floating-point operations, so the bits are the portable ones.
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx2")]
-    fn score_avx2(&self, spans: &[Span], first: usize, keys: &mut [Key]) {
-        self.score_portably(spans, first, keys);
+    fn score_avx2(&self, spans: &[Span], keys: &mut [Key]) {
+        self.score_portably(spans, keys);
     }
 
     #[inline(always)]
-    fn score_portably(&self, spans: &[Span], first: usize, keys: &mut [Key]) {
+    fn score_portably(&self, spans: &[Span], keys: &mut [Key]) {
         let (rule, terms) = (*self, self.terms[self.terms.len() - 1]);
-        let places = keys.iter_mut().zip(spans).enumerate();
+        let places = keys.iter_mut().zip(spans);
         if rule.highest {
-            for (i, (key, span)) in places {
-                *key = rule.highest_key(&terms, span, first + i);
+            for (key, span) in places {
+                *key = rule.highest_key(&terms, span);
             }
         } else {
-            places.for_each(|(i, (key, span))| *key = rule.key(span, first + i));
+            places.for_each(|(key, span)| *key = rule.key(span));
         }
     }
 }
 
 /// Whoever rescores all intervals when an estimate has changed.
 pub trait Scorer {
-    /// Writes the keys that `rule.score(spans, 0, keys)` would.
+    /// Writes the keys that `rule.score(spans, keys)` would.
     fn score(&mut self, rule: &Rule<'_>, spans: &[Span], keys: &mut [Key]);
 }
 
@@ -190,7 +190,7 @@ pub struct Alone;
 
 impl Scorer for Alone {
     fn score(&mut self, rule: &Rule<'_>, spans: &[Span], keys: &mut [Key]) {
-        rule.score(spans, 0, keys);
+        rule.score(spans, keys);
     }
 }
 
@@ -212,8 +212,8 @@ mod tests {
         for highest in [true, false] {
             let rule = Rule { terms: &terms, highest };
             let mut keys = vec![0; spans.len()];
-            rule.score(&spans, 17, &mut keys);
-            assert!(spans.iter().zip(17..).map(|(span, id)| rule.key(span, id)).eq(keys));
+            rule.score(&spans, &mut keys);
+            assert!(spans.iter().map(|span| rule.key(span)).eq(keys));
         }
     }
 }

@@ -114,6 +114,7 @@ impl Tuned {
     }
 
     /// Catches up with the partition's changes.
+    #[inline(never)]
     pub fn update<L: Line>(&mut self, partition: &Partition<L>) -> Result<(), OutOfMemory> {
         let len = partition.spans().len();
         self.global.extend(len)?;
@@ -134,13 +135,13 @@ impl Tuned {
 
     /// Brings the slopes and the time up to date.
     fn retune<L: Line>(&mut self, partition: &Partition<L>) -> Result<(), OutOfMemory> {
-        let spans = partition.spans();
+        let (spans, by_number) = (partition.spans(), |a, b| a < b);
         self.model.slopes.try_resize(spans.len(), [0.0; 2])?;
         if self.played.0 != partition.epoch() {
             (0..spans.len() as Id).for_each(|id| _ = self.model.measure(partition, id));
         }
         for &id in partition.changes() {
-            self.longest.set(id, key(spans[id as usize].length), |a, b| a < b)?;
+            self.longest.set(id, key(spans[id as usize].length), by_number)?;
             let [left, right] = partition.neighbours(id);
             for near in [left, id, right] {
                 if self.model.measure(partition, near) {
@@ -148,7 +149,8 @@ impl Tuned {
                 }
             }
         }
-        self.model.time = self.longest.first().map_or(1.0, |(_, length)| 1.0 / characteristic(length));
+        self.model.time =
+            self.longest.first(by_number)?.map_or(1.0, |longest| 1.0 / characteristic(longest.key));
         Ok(())
     }
 
@@ -158,6 +160,7 @@ impl Tuned {
     }
 
     /// The best free interval as of the last [`Self::update`].
+    #[inline(never)]
     pub fn best<L: Line>(&mut self, partition: &Partition<L>, view: View) -> Option<Choice> {
         let model = &self.model;
         let tournament = if view == View::Global { &mut self.global } else { &mut self.local };

@@ -185,7 +185,7 @@ impl Scorer for Crew<'_> {
                 self.link.send(rank, Tag::Score, &self.writer.word(first as u64).list(spans).0);
             }
             own.into_iter()
-                .for_each(|((spans, first), _)| rule.score(spans, first, &mut keys[first..][..spans.len()]));
+                .for_each(|((spans, first), _)| rule.score(spans, &mut keys[first..][..spans.len()]));
             for _ in 0..shipped {
                 let message = self.link.receive(Tag::Keys);
                 let mut reader = message.reader();

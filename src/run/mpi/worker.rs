@@ -77,7 +77,7 @@ impl Worker<'_> {
                     let rule = Rule { terms: reader.list(), highest: reader.word() == 1 };
                     let (first, spans) = (reader.word(), reader.list());
                     keys.resize(spans.len(), 0);
-                    rule.score(spans, first as usize, &mut keys);
+                    rule.score(spans, &mut keys);
                     self.link.send(0, Tag::Keys, &self.writer.begin().word(first).list(&keys).0);
                 }
                 _ => return message,
