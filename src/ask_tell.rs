@@ -2,6 +2,7 @@
 
 use crate::domain::Domain;
 use crate::error::require;
+use crate::memory::Grow;
 use crate::run::{Dealer, Next, Session, Watch};
 use crate::search::Pace;
 use crate::search::score::Alone;
@@ -55,7 +56,10 @@ impl<'a> AskTell<'a> {
         match self.session.ask(&mut Alone) {
             Next::Point(slot) => {
                 x.copy_from_slice(self.session.point(slot));
-                self.tickets.resize(self.tickets.len().max(slot + 1), 0);
+                if let Err(error) = self.tickets.try_resize(self.tickets.len().max(slot + 1), 0) {
+                    self.session.tell(slot, Err(error.into()));
+                    return Err(error.into());
+                }
                 self.issued = self.issued.wrapping_add(1).max(1);
                 self.tickets[slot] = u64::from(self.issued) << 32 | slot as u64;
                 Ok(Reply::Point(self.tickets[slot]))

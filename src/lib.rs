@@ -27,6 +27,7 @@
 //! | `curve`, `local` | Hilbert maps; local methods |
 
 mod ask_tell;
+mod cpu;
 mod curve;
 mod domain;
 mod error;

@@ -83,16 +83,13 @@ fn grow<T>(vector: &mut Vec<T>, additional: usize) -> Result<(), OutOfMemory> {
     Ok(())
 }
 
-/// Asks the processor to fetch an element that will be needed soon.
-#[inline(always)]
-pub fn prefetch<T>(items: &[T], i: usize) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch is only a hint, which is harmless at any address.
-    #[allow(unsafe_code)]
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(i).cast());
+/// Memory set aside, to be freed when the rest runs out so that a result can still be returned.
+pub struct Ballast(#[expect(dead_code, reason = "it is only held")] Vec<u8>);
+
+impl Ballast {
+    pub fn new() -> Result<Self, OutOfMemory> {
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(LARGE / 2).map_err(|_| OutOfMemory)?;
+        Ok(Self(std::hint::black_box(bytes)))
     }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = (items, i);
 }

@@ -64,10 +64,7 @@ impl Evaluator<'_> {
             *value = catch_unwind(AssertUnwindSafe(|| function(x)))
                 .map_err(|panic| Error::from_panic(ErrorKind::Callback, &self.name(count, x), &*panic))?;
             if value.abs().to_bits() == FAILURE.to_bits() {
-                return Err(Error::new(
-                    ErrorKind::Callback,
-                    format!("{} reported a failure", self.name(count, x)),
-                ));
+                return Err(self.failure(count, x));
             }
             count += 1;
             let holds = *value <= if count == constraints { self.last_bound } else { 0.0 };

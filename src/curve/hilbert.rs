@@ -36,6 +36,7 @@ pub struct Hilbert<W> {
     spread: Vec<W>,
     /// The levels that one [`Step`] covers. It divides the density.
     stride: u32,
+    look_ups: u32,
     steps: Vec<Step<W>>,
 }
 
@@ -49,7 +50,7 @@ impl<W: Word> Hilbert<W> {
             spread[known..].iter_mut().for_each(|bits| *bits = *bits | W::ONE << (axis * density));
         }
         let stride = (1..=CHUNK_BITS / axes).rfind(|&stride| density.is_multiple_of(stride)).unwrap_or(1);
-        let mut curve = Self { axes, density, spread, stride, steps: Vec::new() };
+        let mut curve = Self { axes, density, spread, stride, look_ups: density / stride, steps: Vec::new() };
         if axes <= MOST_TABLED_AXES {
             curve.tabulate();
         }
@@ -94,7 +95,7 @@ impl<W: Word> Hilbert<W> {
     }
 
     /// The packed cell that the lowest `levels` digits of `number` lead to.
-    #[inline]
+    #[inline(never)]
     fn walk(&self, frame: &mut Frame, number: W, levels: u32) -> W {
         (0..levels).rev().fold(W::ZERO, |packed, level| {
             let digit = (number >> (level * self.axes)).low() & u64::ones(self.axes);
@@ -105,7 +106,7 @@ impl<W: Word> Hilbert<W> {
     }
 
     /// The packed cell with this number.
-    #[inline]
+    #[inline(always)]
     fn cell(&self, number: W) -> W {
         if self.steps.is_empty() {
             return self.walk(&mut Frame::default(), number, self.density);
@@ -114,7 +115,7 @@ impl<W: Word> Hilbert<W> {
         let (width, chunk_bits) = (8 * size_of::<W>() as u32, self.stride * self.axes);
         let mut digits = number << (width - self.axes * self.density);
         let (mut packed, mut reflection, mut row) = (W::ZERO, W::ZERO, 0);
-        for _ in 0..self.density / self.stride {
+        for _ in 0..self.look_ups {
             let step = &self.steps[row + (digits >> (width - chunk_bits)).low() as usize];
             packed = packed << self.stride | (step.bits ^ reflection);
             (digits, reflection, row) = (digits << chunk_bits, reflection ^ step.reflection, step.row);
@@ -123,7 +124,7 @@ impl<W: Word> Hilbert<W> {
     }
 
     /// The coordinates of the cell with this number.
-    #[inline]
+    #[inline(always)]
     pub fn coordinates(&self, number: W) -> impl Iterator<Item = u64> + Clone + use<W> {
         let (mut packed, density) = (self.cell(number), self.density);
         (0..self.axes).map(move |_| {

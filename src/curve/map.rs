@@ -69,7 +69,7 @@ impl<W: Word> Map<W> {
     }
 
     /// Writes the point at `position`, after `place` has taken each axis's coordinate in the unit cube.
-    #[inline]
+    #[inline(always)]
     pub fn point(&self, position: W, x: &mut [f64], mut place: impl FnMut(f64) -> f64) {
         let offset = position - self.first;
         let number = offset >> self.fraction_bits;

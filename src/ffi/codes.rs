@@ -112,7 +112,7 @@ pub enum SchemeCode {
     AGP_SCHEME_BATCH,
     /// `batch` equal parts along the first free axis are each searched alone.
     AGP_SCHEME_SEGMENTS,
-    /// The sequential trials, with the scoring of intervals shared.
+    /// The sequential trials, whatever `batch` is, with the scoring of intervals shared.
     AGP_SCHEME_CHARACTERISTICS,
     /// A worker that finishes gets the next point at once. The order is not reproducible.
     AGP_SCHEME_ASYNC,

@@ -61,7 +61,7 @@ impl<'a> Job<'a> {
         let pace = match scheme {
             Scheme::Batch => Pace::Batch(width),
             Scheme::Segments => Pace::Segments(width),
-            Scheme::Characteristics => Pace::Batch(batch.max(1)),
+            Scheme::Characteristics => Pace::Batch(1),
             Scheme::Async => Pace::Free(width.min(workers)),
         };
         Session::new(&self.problem.domain, self.options, pace, self.bounds.unwrap_or(&[]), self.watch)

@@ -70,13 +70,15 @@ impl Progress {
 
     fn line(&self, figures: Figures, seconds: f64, last: bool) -> String {
         let rate = figures.evaluated as f64 / seconds.max(1e-9);
-        let mut line = format!("agp: {} trials, ", figures.trials);
+        let mut line =
+            format!("agp: {} trial{}, ", figures.trials, if figures.trials == 1 { "" } else { "s" });
         _ = match figures.best {
             Some(best) if best == 0.0 || (1e-3..1e7).contains(&best.abs()) => write!(line, "best {best:.7}"),
             Some(best) => write!(line, "best {best:.7e}"),
             None => write!(line, "none feasible"),
         };
         _ = match rate {
+            0.0 => Ok(()),
             100.0.. => write!(line, ", {rate:.0} trials/s"),
             0.1.. => write!(line, ", {rate:.2} trials/s"),
             _ => write!(line, ", {:.2} trials/h", 3600.0 * rate),

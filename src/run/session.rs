@@ -14,7 +14,7 @@ use super::slots::{Note, Slots};
 use crate::domain::Domain;
 use crate::error::require;
 use crate::log::Log;
-use crate::memory::Grow;
+use crate::memory::{Ballast, Grow};
 use crate::problem::Evaluator;
 use crate::search::{self, Ask, Pace, Scorer, Search, pareto};
 use crate::{Error, ErrorKind, Options, Solution, Stop, Trials};
@@ -56,6 +56,7 @@ pub struct Session<'a> {
     stop: Option<Stop>,
     error: Option<Error>,
     closed: bool,
+    ballast: Option<Ballast>,
 }
 
 impl<'a> Session<'a> {
@@ -110,6 +111,7 @@ impl<'a> Session<'a> {
             stop: None,
             error: None,
             closed: false,
+            ballast: Some(Ballast::new()?),
         })
     }
 
@@ -124,6 +126,7 @@ impl<'a> Session<'a> {
     }
 
     /// Deals no more points, as if the stop flag were raised.
+    #[cfg(feature = "mpi")]
     pub fn interrupt(&mut self) {
         self.stop.get_or_insert(Stop::Caller);
     }
@@ -131,6 +134,7 @@ impl<'a> Session<'a> {
     /// Deals no more points, and ends with this error unless there was one before.
     #[cold]
     pub fn fail(&mut self, error: Error) {
+        self.ballast = None;
         self.error.get_or_insert(error);
     }
 

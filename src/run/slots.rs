@@ -1,7 +1,7 @@
 //! The points between a search's `ask` and its `tell`.
 
 use crate::domain::Domain;
-use crate::memory::{Grow, OutOfMemory};
+use crate::memory::{Grow, OutOfMemory, check_headroom};
 use crate::search::Ticket;
 
 /// What is known of a slot's point.
@@ -45,6 +45,10 @@ impl Slots {
 
     #[cold]
     fn grow(&mut self) -> Result<usize, OutOfMemory> {
+        // Searches keep a little for each outstanding point, in containers that cannot report failure.
+        if self.notes.len() % 32 == 31 {
+            check_headroom()?;
+        }
         self.free.make_room(self.notes.len() + 1)?;
         self.numbers.try_resize((self.notes.len() + 1) * self.stride, 0.0)?;
         self.notes.try_push(Note::default())?;

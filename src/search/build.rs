@@ -7,6 +7,7 @@ use super::stages::Stages;
 use super::{Search, auto, classic, nested};
 use crate::domain::Domain;
 use crate::local::hooke_jeeves::HookeJeeves;
+use crate::memory::Grow;
 use crate::{Error, Method, Options};
 
 /// How points will be asked for.
@@ -35,8 +36,9 @@ pub fn build(
     pace: Pace,
     bounds: &[f64],
 ) -> Result<Box<dyn Search>, Error> {
-    let starts: Vec<Vec<f64>> = options.starts.chunks(domain.variables()).map(<[f64]>::to_vec).collect();
-    let trials = options.trial_limit().saturating_sub(starts.len() as u64);
+    let mut starts = Vec::new();
+    starts.try_extend(&options.starts)?;
+    let trials = options.trial_limit().saturating_sub((starts.len() / domain.variables()) as u64);
     let search = if bounds.is_empty() {
         over_free_variables(domain, options, pace, trials)?
     } else {

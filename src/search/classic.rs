@@ -2,14 +2,17 @@
 
 use super::line::{Axis, Evolvent, Line, Rise, curve_levels};
 use super::partition::Partition;
+use super::queue::Id;
 use super::ranking::{Choice, Ranking, Reliability};
+use super::score::{Span, Terms};
 use super::tuned::{Tuned, View};
 use super::{Ask, Scorer, Search, Stop, Ticket};
+use crate::cpu::at_full_width;
 use crate::curve::Word;
 use crate::domain::Domain;
 use crate::memory::OutOfMemory;
 use crate::trial::Outcome;
-use crate::{Error, Options, Tuning};
+use crate::{Curve, Error, Options, Tuning};
 
 /// The classic method on a domain whose variables are all free.
 ///
@@ -44,12 +47,15 @@ pub fn accuracy(options: &Options, n: usize) -> (f64, f64) {
     }
 }
 
-/// The state of an end of the line. Only the unconstrained one-variable method evaluates them.
+/// The state of an end of the line.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum End {
     Wanted,
     Asked,
+    /// Evaluated; or an end of the curve, which is no point.
     Settled,
+    /// The index scheme leaves the ends of an axis alone, until no other point near one is left.
+    Spared,
 }
 
 /// Tickets 0 and 1 are the ends. The others are the partition's, with a mark in the lowest bit for
@@ -83,6 +89,13 @@ pub struct Classic<L: Line> {
     tuned: Option<Tuned>,
     mix: Mix,
     ends: [End; 2],
+    /// Whether an end is wanted or asked for.
+    awaits_end: bool,
+    /// Whether a short interval can be chosen for other reasons than convergence: because better ones
+    /// are in progress for long, or because trials that the method did not choose lie close together.
+    irregular: bool,
+    reliability: Reliability,
+    terms: Vec<Terms>,
     /// Intervals up to this length end the search; none does under `run_to_limit`.
     accuracy: Option<f64>,
     fill: bool,
@@ -97,12 +110,22 @@ impl<L: Line> Classic<L> {
         let r = if options.r > 0.0 { options.r } else { usual_r };
         let reliability = || Reliability::new(domain.functions(), r, &options.r_by_index, &options.reserves);
         let alpha = if options.local_mix_alpha > 0.0 { options.local_mix_alpha } else { 15.0 };
+        let end = match (n, domain.constraints) {
+            (1, 0) => End::Wanted,
+            (1, _) => End::Spared,
+            _ => End::Settled,
+        };
         Self {
             plain: (tuning == Tuning::None).then(|| Ranking::new(reliability())),
-            tuned: (tuning != Tuning::None || options.local_mix > 0.0)
-                .then(|| Tuned::new(&line, reliability(), tuning, alpha)),
+            tuned: (tuning != Tuning::None || options.local_mix > 0.0).then(|| {
+                Tuned::new(&line, reliability(), tuning, (options.local_mix > 0.0).then_some(alpha))
+            }),
             mix: Mix { share: options.local_mix, start: options.local_mix_start, choices: 0 },
-            ends: [if n == 1 && domain.constraints == 0 { End::Wanted } else { End::Settled }; 2],
+            ends: [end; 2],
+            awaits_end: end == End::Wanted,
+            irregular: fill || options.curve == Curve::Noninjective && n > 1,
+            reliability: reliability(),
+            terms: Vec::new(),
             accuracy: (!options.run_to_limit).then(|| line.accuracy(eps, eps_rel)),
             fill,
             stop: None,
@@ -127,7 +150,7 @@ impl<L: Line> Classic<L> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn hand_out(&mut self, ticket: Ticket, position: L::Position, last: bool, x: &mut [f64]) -> Ask {
         self.mix.choices += 1;
         self.partition.line().point(position, x);
@@ -137,7 +160,7 @@ impl<L: Line> Classic<L> {
     /// The reply while no interval is free.
     #[cold]
     fn idle(&mut self, x: &mut [f64]) -> Result<Ask, OutOfMemory> {
-        if self.partition.outstanding() == 0 && self.ends == [End::Settled; 2] {
+        if self.partition.outstanding() == 0 && !self.awaits_end {
             return Ok(Ask::Done(Stop::Resolution));
         }
         let seed = if self.fill { self.partition.open_seed()? } else { None };
@@ -153,18 +176,58 @@ impl<L: Line> Classic<L> {
     }
 
     fn settle_end(&mut self, end: usize, outcome: Outcome) -> Result<(), OutOfMemory> {
-        match std::mem::replace(&mut self.ends[end], End::Settled) {
-            End::Settled => Ok(()),
-            End::Wanted | End::Asked => self.partition.set_end(end, outcome),
-        }
+        let before = std::mem::replace(&mut self.ends[end], End::Settled);
+        self.awaits_end = matches!(self.ends[1 - end], End::Wanted | End::Asked);
+        if before == End::Settled { Ok(()) } else { self.partition.set_end(end, outcome) }
     }
-}
 
-impl<L: Line> Search for Classic<L> {
-    fn ask(&mut self, x: &mut [f64], scorer: &mut dyn Scorer) -> Result<Ask, OutOfMemory> {
+    /// Whether an interval in progress is longer than this one, and has the better claim to a trial.
+    fn is_outranked(&mut self, id: Id) -> bool {
+        self.reliability.terms(&self.partition, &mut self.terms);
+        let rate =
+            |span: &Span| self.terms[span.index()].normalise(self.terms[span.index()].characteristic(span));
+        let own = &self.partition.spans()[id as usize];
+        let least = own.length.max(self.accuracy.unwrap_or(0.0));
+        let outranks = |span: &Span| span.length > least && span.index() > 0 && rate(span) > rate(own);
+        self.awaits_end || self.partition.busy().any(outranks)
+    }
+
+    /// The reply for the best free interval, if it is within the accuracy or has no room for a point.
+    /// None means that the interval is given up.
+    #[cold]
+    fn ask_in_short(
+        &mut self,
+        id: Id,
+        position: Option<L::Position>,
+        decisive: bool,
+        x: &mut [f64],
+    ) -> Result<Option<Ask>, OutOfMemory> {
+        let (bounds, line) = (self.partition.bounds(id), self.partition.line());
+        let spared = (0..2).find(|&end| self.ends[end] == End::Spared && bounds[end] == line.ends()[end]);
+        if let (None, Some(end)) = (position, spared) {
+            (self.ends[end], self.awaits_end) = (End::Wanted, true);
+            return self.ask_for_end(x).map(Some);
+        }
+        let decisive = decisive && !line.are_twins(bounds);
+        let outranked = decisive && self.irregular && self.is_outranked(id);
+        if outranked && (self.fill || position.is_none()) {
+            return self.idle(x).map(Some);
+        }
+        let Some(position) = position else {
+            let accurate = Some(self.partition.spans()[id as usize].length) <= self.accuracy;
+            self.stop = decisive.then_some(if accurate { Stop::Accuracy } else { Stop::Resolution });
+            return self.partition.hold(id).map(|()| None);
+        };
+        let ticket = self.partition.open(id, position)?;
+        Ok(Some(self.hand_out(ticket, position, decisive && !outranked, x)))
+    }
+
+    #[inline(always)]
+    fn next(&mut self, x: &mut [f64], scorer: &mut dyn Scorer) -> Result<Ask, OutOfMemory> {
         // A search that never waits goes on past a slow end point, once it has other trials.
-        let blind = !self.fill || self.partition.spans().len() == 2;
-        if self.ends != [End::Settled; 2] && (blind || self.ends.contains(&End::Wanted)) {
+        if self.awaits_end
+            && (!self.fill || self.partition.spans().len() == 2 || self.ends.contains(&End::Wanted))
+        {
             return self.ask_for_end(x);
         }
         loop {
@@ -176,17 +239,25 @@ impl<L: Line> Search for Classic<L> {
                 self.partition.neglected(ranked.is_none())?.map(|id| Choice { id, rise: Rise::NONE });
             let Some(Choice { id, rise }) = neglected.or(ranked) else { return self.idle(x) };
             let length = self.partition.spans()[id as usize].length;
-            let decisive = self.accuracy.filter(|_| neglected.is_none());
-            let accurate = decisive.is_some_and(|accuracy| length <= accuracy);
-            if let Some(position) = self.partition.line().split(self.partition.bounds(id), length, rise) {
+            let position = self.partition.line().split(self.partition.bounds(id), length, rise);
+            if let Some(position) = position.filter(|_| Some(length) > self.accuracy) {
                 let ticket = self.partition.open(id, position)?;
-                return Ok(self.hand_out(ticket, position, accurate, x));
+                return Ok(self.hand_out(ticket, position, false, x));
             }
-            self.partition.hold(id)?;
-            if decisive.is_some() && !self.partition.line().are_twins(self.partition.bounds(id)) {
-                self.stop = Some(if accurate { Stop::Accuracy } else { Stop::Resolution });
+            let decisive = self.accuracy.is_some() && neglected.is_none();
+            if let Some(reply) = self.ask_in_short(id, position, decisive, x)? {
+                return Ok(reply);
             }
         }
+    }
+}
+
+impl<L: Line> Search for Classic<L> {
+    fn ask(&mut self, x: &mut [f64], scorer: &mut dyn Scorer) -> Result<Ask, OutOfMemory> {
+        at_full_width(
+            #[inline(always)]
+            || self.next(x, scorer),
+        )
     }
 
     fn tell(&mut self, ticket: Ticket, _x: &[f64], values: &[f64]) -> Result<(), OutOfMemory> {
@@ -201,6 +272,7 @@ impl<L: Line> Search for Classic<L> {
     }
 
     fn add(&mut self, x: &[f64], values: &[f64], _start: bool) -> Result<(), OutOfMemory> {
+        self.irregular = true;
         let line = self.partition.line();
         let position = line.position(x);
         match line.ends().iter().position(|&end| end == position) {

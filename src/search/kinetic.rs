@@ -19,11 +19,15 @@ pub struct Score {
 #[derive(Clone, Copy)]
 struct Verdict {
     winner: Option<Id>,
+    /// The winner's score, and the time that it was for.
+    score: Score,
+    scored: f64,
     /// The last time at which the winner is certain. Times are positive.
     expiry: f64,
 }
 
-const UNPLAYED: Verdict = Verdict { winner: None, expiry: 0.0 };
+const UNPLAYED: Verdict =
+    Verdict { winner: None, score: Score { value: 0.0, rate: 0.0, error: 0.0 }, scored: 0.0, expiry: 0.0 };
 const ENTRANTS: usize = 4;
 
 /// The intervals of highest score first, and of those the leftmost.
@@ -74,22 +78,26 @@ impl Kinetic {
         score: &impl Fn(Id) -> Option<Score>,
         left_of: impl Leftmost,
     ) -> Option<Id> {
-        self.verdict(self.levels.len() - 1, 0, time, score, left_of).winner
+        let top = self.levels.len() - 1;
+        self.refresh(top, 0, time, score, left_of);
+        self.levels[top][0].winner
     }
 
-    #[inline]
-    fn verdict(
+    /// Makes a match's winner and score those at `time`.
+    #[inline(always)]
+    fn refresh(
         &mut self,
         depth: usize,
         place: usize,
         time: f64,
         score: &impl Fn(Id) -> Option<Score>,
         left_of: impl Leftmost,
-    ) -> Verdict {
-        match self.levels[depth].get(place) {
-            None => Verdict { winner: None, expiry: f64::INFINITY },
-            Some(&verdict) if time <= verdict.expiry => verdict,
-            Some(_) => self.replay(depth, place, time, score, left_of),
+    ) {
+        let verdict = &mut self.levels[depth][place];
+        if time > verdict.expiry {
+            self.replay(depth, place, time, score, left_of);
+        } else if verdict.scored != time {
+            (verdict.score, verdict.scored) = (verdict.winner.and_then(score).unwrap_or(verdict.score), time);
         }
     }
 
@@ -100,33 +108,42 @@ impl Kinetic {
         time: f64,
         score: &impl Fn(Id) -> Option<Score>,
         left_of: impl Leftmost,
-    ) -> Verdict {
-        let mut expiry = f64::INFINITY;
-        let entrants: [Option<(Id, Score)>; ENTRANTS] = std::array::from_fn(|seat| {
-            let below = ENTRANTS * place + seat;
-            let id = if depth == 0 {
-                below as Id
+    ) {
+        let (mut entrants, mut count, mut expiry) = ([(0, UNPLAYED.score); ENTRANTS], 0, f64::INFINITY);
+        for below in ENTRANTS * place..ENTRANTS * (place + 1) {
+            let entrant = if depth == 0 {
+                score(below as Id).map(|score| (below as Id, score))
+            } else if below < self.levels[depth - 1].len() {
+                self.refresh(depth - 1, below, time, score, left_of);
+                let verdict = &self.levels[depth - 1][below];
+                expiry = if verdict.expiry < expiry { verdict.expiry } else { expiry };
+                verdict.winner.map(|id| (id, verdict.score))
             } else {
-                let verdict = self.verdict(depth - 1, below, time, score, left_of);
-                expiry = expiry.min(verdict.expiry);
-                verdict.winner?
+                None
             };
-            Some((id, score(id)?))
-        });
-        let beats = |a: &(Id, Score), b: &(Id, Score)| {
-            a.1.value > b.1.value || a.1.value == b.1.value && left_of(a.0, b.0)
-        };
-        let winner =
-            entrants.iter().flatten().reduce(|best, next| if beats(next, best) { next } else { best });
-        if let Some((id, best)) = winner {
-            for (_, loser) in
-                entrants.iter().flatten().filter(|(other, score)| other != id && score.rate > 0.0)
-            {
-                let lead = best.value - loser.value - (best.error + loser.error);
-                expiry = expiry.min(time * (1.0 + (lead / loser.rate).max(0.0)));
+            if let Some(entrant) = entrant {
+                entrants[count] = entrant;
+                count += 1;
             }
         }
-        self.levels[depth][place] = Verdict { winner: winner.map(|&(id, _)| id), expiry };
-        self.levels[depth][place]
+        let first = (1..count).fold(0, |first, seat| {
+            let ((id, score), (best_id, best)) = (entrants[seat], entrants[first]);
+            let beats =
+                if score.value == best.value { left_of(id, best_id) } else { score.value > best.value };
+            std::hint::select_unpredictable(beats, seat, first)
+        });
+        let (winner, best) = entrants[first];
+        let mut growth = f64::INFINITY;
+        for (seat, (_, loser)) in entrants[..count].iter().enumerate() {
+            let catch_up = (best.value - loser.value - (best.error + loser.error)) / loser.rate;
+            growth = std::hint::select_unpredictable(
+                (seat != first) & (loser.rate > 0.0) & (catch_up < growth),
+                catch_up,
+                growth,
+            );
+        }
+        let expiry = expiry.min(time * (1.0 + growth.max(0.0)));
+        self.levels[depth][place] =
+            Verdict { winner: (count > 0).then_some(winner), score: best, scored: time, expiry };
     }
 }

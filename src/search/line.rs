@@ -170,7 +170,7 @@ impl<W: Word> Line for Evolvent<W> {
         slope
     }
 
-    #[inline]
+    #[inline(always)]
     fn split(&self, [left, right]: [W; 2], length: f64, rise: Rise) -> Option<W> {
         let count = right - left;
         if count <= W::ONE {
@@ -187,7 +187,7 @@ impl<W: Word> Line for Evolvent<W> {
         W::from_f64(t * self.map.end().to_f64()).min(self.map.end())
     }
 
-    #[inline]
+    #[inline(always)]
     fn point(&self, position: W, x: &mut [f64]) {
         let mut bounds = self.domain.lower.iter().zip(&self.domain.upper);
         self.map.point(position, x, |u| bounds.next().map_or(u, |(&lower, &upper)| between(lower, upper, u)));

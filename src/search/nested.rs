@@ -9,7 +9,7 @@ use super::limited::Limited;
 use super::{Ask, Scorer, Search, Stop, Ticket, classic};
 use crate::Options;
 use crate::domain::Domain;
-use crate::memory::OutOfMemory;
+use crate::memory::{OutOfMemory, check_headroom};
 use crate::trial::Best;
 
 /// The nested method on a domain whose variables are all free.
@@ -18,7 +18,7 @@ use crate::trial::Best;
 /// Without, another starts whenever a point is asked for and the others have one outstanding.
 pub fn new(domain: &Domain, options: &Options, batch: Option<usize>) -> Box<dyn Search> {
     let (eps, eps_rel) = classic::accuracy(options, domain.variables());
-    let options = Options { eps, eps_rel, starts: Vec::new(), ..options.clone() };
+    let options = Options { eps, eps_rel, ..options.clone() };
     // An inner search that ran to the limit would leave no trial for any other.
     let inner = Options { run_to_limit: false, ..options.clone() };
     Box::new(Nested::new(domain, &options, Arc::new(inner), batch))
@@ -65,6 +65,9 @@ impl Nested {
     /// Starts up to `count` outer trials.
     fn start(&mut self, count: usize, scorer: &mut dyn Scorer) -> Result<(), OutOfMemory> {
         for _ in 0..count {
+            if self.inners.len() % 16 == 15 {
+                check_headroom()?;
+            }
             let mut x = [0.0];
             match self.outer.ask(&mut x, scorer)? {
                 Ask::Point(outer_ticket) => {

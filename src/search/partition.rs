@@ -11,7 +11,8 @@ use super::line::Line;
 use super::ordered::{Entry, Ordered};
 use super::queue::{ABSENT, Id, Leftmost, Queue, key};
 use super::score::Span;
-use crate::memory::{Grow, OutOfMemory, prefetch};
+use crate::cpu::prefetch;
+use crate::memory::{Grow, OutOfMemory};
 use crate::trial::Outcome;
 
 /// The interval at the left end of the line.
@@ -156,11 +157,16 @@ impl<L: Line> Partition<L> {
         self.pending.len()
     }
 
+    /// The intervals that have outstanding points.
+    pub fn busy(&self) -> impl Iterator<Item = &Span> {
+        self.pending.iter().map(|(_, pending)| &self.spans[pending.interval as usize])
+    }
+
     /// The longest free interval with two undefined ends, if it is due or `anyway` is set.
     ///
     /// Such an interval has no characteristic. Splitting it as the trials grow in number finds any
     /// defined island in the end, at a bounded share of the trials.
-    #[inline]
+    #[inline(always)]
     pub fn neglected(&mut self, anyway: bool) -> Result<Option<Id>, OutOfMemory> {
         if !self.mixed {
             return Ok(None);
@@ -179,7 +185,7 @@ impl<L: Line> Partition<L> {
     }
 
     /// Notes a point handed out inside an interval, and holds that.
-    #[inline]
+    #[inline(always)]
     pub fn open(&mut self, id: Id, position: L::Position) -> Result<Ticket, OutOfMemory> {
         self.hold(id)?;
         Ok(self.pending.insert(Pending { position, interval: id }))

@@ -5,7 +5,8 @@
 //! That costs O(log k) a trial, amortised. Unlike one large heap it reads memory in order, and knows
 //! which intervals come next, so that they can be fetched before they are needed.
 
-use crate::memory::{Grow, OutOfMemory, prefetch};
+use crate::cpu::{at_full_width, prefetch};
+use crate::memory::{Grow, OutOfMemory};
 
 /// An interval's number.
 pub type Id = u32;
@@ -42,7 +43,7 @@ pub trait Leftmost: Fn(Id, Id) -> bool + Copy {}
 impl<F: Fn(Id, Id) -> bool + Copy> Leftmost for F {}
 
 /// An interval with the key that it had. The entry is stale if it has another now.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Entry {
     pub key: Key,
     pub id: Id,
@@ -148,19 +149,33 @@ impl Queue {
         let (_, &mut key, _) = sample[..taken.max(rank + 1)].select_nth_unstable_by(rank, |a, b| b.cmp(a));
         self.threshold = key.max(ABSENT + 1);
 
-        let mut found = [Entry::default(); 256];
-        for (keys, first) in self.keys.chunks(found.len()).zip((0..).step_by(found.len())) {
-            let mut count = 0;
-            // A branch here could not be predicted.
-            for (i, &key) in keys.iter().enumerate() {
-                found[count % found.len()] = Entry { key, id: (first + i) as Id };
-                count += usize::from(key >= self.threshold);
-            }
-            self.sorted.try_extend(&found[..count])?;
-        }
+        at_full_width(
+            #[inline(always)]
+            || self.gather(),
+        )?;
         self.sorted.sort_unstable_by_key(|entry| entry.key);
         for tied in self.sorted.chunk_by_mut(|a, b| a.key == b.key).filter(|tied| tied.len() > 1) {
             tied.sort_unstable_by(|a, b| left_of(a.id, b.id).cmp(&left_of(b.id, a.id)));
+        }
+        Ok(())
+    }
+
+    /// Enters the intervals at or above the threshold. A mask for each 64 spares a branch for each one.
+    #[inline(always)]
+    fn gather(&mut self) -> Result<(), OutOfMemory> {
+        let threshold = self.threshold;
+        let mask = |keys: &[Key]| {
+            keys.iter().enumerate().fold(0, |mask, (i, &key)| mask | u64::from(key >= threshold) << i)
+        };
+        let (whole, rest) = self.keys.as_chunks::<64>();
+        for block in 0..=whole.len() {
+            let mut above = if block < whole.len() { mask(&whole[block]) } else { mask(rest) };
+            self.sorted.make_room(64)?;
+            self.sorted.extend((0..above.count_ones()).map(|_| {
+                let id = 64 * block + above.trailing_zeros() as usize;
+                above &= above - 1;
+                Entry { key: self.keys[id], id: id as Id }
+            }));
         }
         Ok(())
     }

@@ -8,6 +8,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::queue::{ABSENT, Key, key};
+use crate::cpu::at_full_width;
 use crate::trial::Outcome;
 
 /// All that an interval's characteristic depends on.
@@ -104,8 +105,12 @@ pub struct Terms {
 impl Terms {
     /// `K`.
     #[inline(always)]
-    fn characteristic(&self, span: &Span) -> f64 {
-        let (length, z0, z1) = span.effective(self.scale);
+    pub fn characteristic(&self, span: &Span) -> f64 {
+        self.level_characteristic(span.effective(self.scale))
+    }
+
+    #[inline(always)]
+    fn level_characteristic(&self, (length, z0, z1): (f64, f64, f64)) -> f64 {
         let (reach, dz) = (self.r * self.mu * length, z1 - z0);
         reach + dz * dz / reach - 2.0 * (z1 + z0)
     }
@@ -137,8 +142,12 @@ impl Rule<'_> {
     #[inline(always)]
     pub fn key(&self, span: &Span) -> Key {
         let top = self.terms.len() - 1;
-        if self.highest {
-            self.highest_key(&self.terms[top], span)
+        let terms = &self.terms[top];
+        if self.highest && span.tag == top as u64 * 0x1_0001 {
+            // The usual case, a free interval with both ends of the highest index, needs no selecting.
+            key(terms.level_characteristic((span.length, span.z[0] * terms.scale, span.z[1] * terms.scale)))
+        } else if self.highest {
+            self.highest_key(terms, span)
         } else if span.holds() == 0 && (1..top).contains(&span.index()) {
             let terms = &self.terms[span.index()];
             key(terms.normalise(terms.characteristic(span)))
@@ -149,24 +158,14 @@ impl Rule<'_> {
 
     /// Writes the keys of `spans`.
     pub fn score(&self, spans: &[Span], keys: &mut [Key]) {
-        #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx2") {
-            // SAFETY: the processor has AVX2.
-            #[allow(unsafe_code)]
-            return unsafe { self.score_avx2(spans, keys) };
-        }
-        self.score_portably(spans, keys);
-    }
-
-    /// Rust never fuses or reorders floating-point operations, so the bits are the portable ones.
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2")]
-    fn score_avx2(&self, spans: &[Span], keys: &mut [Key]) {
-        self.score_portably(spans, keys);
+        at_full_width(
+            #[inline(always)]
+            || self.score_inline(spans, keys),
+        );
     }
 
     #[inline(always)]
-    fn score_portably(&self, spans: &[Span], keys: &mut [Key]) {
+    fn score_inline(&self, spans: &[Span], keys: &mut [Key]) {
         let (rule, terms) = (*self, self.terms[self.terms.len() - 1]);
         let places = keys.iter_mut().zip(spans);
         if rule.highest {

@@ -6,7 +6,7 @@ use super::limited::{Limited, weaker};
 use super::{Ask, Scorer, Search, Stop, Ticket};
 use crate::Error;
 use crate::domain::Domain;
-use crate::memory::{OutOfMemory, check_headroom};
+use crate::memory::{Grow, OutOfMemory, check_headroom};
 
 struct Segment {
     part: Limited,
@@ -31,7 +31,8 @@ impl Segments {
         trials: u64,
         search: impl Fn(&Domain) -> Result<Box<dyn Search>, Error>,
     ) -> Result<Self, Error> {
-        let mut cuts: Vec<f64> = (0..=count).map(|k| domain.at(0, k as f64 / count as f64)).collect();
+        let mut cuts = Vec::new();
+        (0..=count).try_for_each(|k| cuts.try_push(domain.at(0, k as f64 / count as f64)))?;
         cuts.dedup_by(|next, last| next <= last);
         let count = cuts.len() as u64 - 1;
         let (mut segments, mut part) = (Vec::new(), domain.clone());
@@ -41,8 +42,9 @@ impl Segments {
             }
             (part.lower[0], part.upper[0]) = (bounds[0], bounds[1]);
             let left = trials / count + u64::from(k < trials % count);
-            segments.push(Segment { part: Limited { search: search(&part)?, left }, outstanding: 0 });
+            segments.try_push(Segment { part: Limited { search: search(&part)?, left }, outstanding: 0 })?;
         }
+
         let running = segments.len();
         Ok(Self { segments, cuts, ready: (0..running).collect(), running, stop: Stop::Accuracy })
     }

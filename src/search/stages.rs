@@ -15,8 +15,9 @@ enum Stage {
 
 /// Runs the stages in turn. Each begins when the last has no point outstanding.
 pub struct Stages {
-    /// The starting points not yet handed out, last first.
-    starts: Vec<Vec<f64>>,
+    /// The starting points, and the number of their coordinates handed out.
+    starts: Vec<f64>,
+    dealt: usize,
     search: Box<dyn Search>,
     refinement: Option<HookeJeeves>,
     stage: Stage,
@@ -25,16 +26,24 @@ pub struct Stages {
 }
 
 impl Stages {
-    pub fn new(mut starts: Vec<Vec<f64>>, search: Box<dyn Search>, refinement: Option<HookeJeeves>) -> Self {
-        starts.reverse();
-        Self { starts, search, refinement, stage: Stage::Starts, outstanding: 0, best: Best::default() }
+    pub fn new(starts: Vec<f64>, search: Box<dyn Search>, refinement: Option<HookeJeeves>) -> Self {
+        Self {
+            starts,
+            dealt: 0,
+            search,
+            refinement,
+            stage: Stage::Starts,
+            outstanding: 0,
+            best: Best::default(),
+        }
     }
 
     fn next(&mut self, x: &mut [f64], scorer: &mut dyn Scorer) -> Result<Ask, OutOfMemory> {
         if self.stage == Stage::Starts {
-            match self.starts.pop() {
+            match self.starts.get(self.dealt..self.dealt + x.len()) {
                 Some(start) => {
-                    x.copy_from_slice(&start);
+                    x.copy_from_slice(start);
+                    self.dealt += x.len();
                     return Ok(Ask::Point(0));
                 }
                 None if self.outstanding > 0 => return Ok(Ask::Wait),

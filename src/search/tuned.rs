@@ -35,7 +35,7 @@ struct Model {
 
 impl Model {
     /// The terms of one interval, and the share of its estimate that grows with the time.
-    #[inline]
+    #[inline(always)]
     fn terms<L: Line>(&self, partition: &Partition<L>, id: Id) -> (Terms, f64) {
         let span = &partition.spans()[id as usize];
         let terms = self.terms[span.index()];
@@ -53,7 +53,7 @@ impl Model {
         (Terms { mu, ..terms }, gamma / mu)
     }
 
-    #[inline]
+    #[inline(always)]
     fn score<L: Line>(&self, partition: &Partition<L>, id: Id, view: View) -> Option<Score> {
         let span = partition.spans().get(id as usize)?;
         if span.holds() > 0 || span.index() == 0 && partition.top() > 0 {
@@ -97,19 +97,20 @@ pub struct Tuned {
     played: (u64, f64),
     longest: Queue,
     global: Kinetic,
-    local: Kinetic,
+    local: Option<Kinetic>,
 }
 
 impl Tuned {
-    pub fn new(line: &impl Line, reliability: Reliability, tuning: Tuning, alpha: f64) -> Self {
-        let damping = libm::pow(1.5, -alpha) * line.length(line.ends());
+    /// With the exponent `alpha` there is a local view too.
+    pub fn new(line: &impl Line, reliability: Reliability, tuning: Tuning, alpha: Option<f64>) -> Self {
+        let damping = libm::pow(1.5, -alpha.unwrap_or(0.0)) * line.length(line.ends());
         Self {
             reliability,
             model: Model { tuning, damping, terms: Vec::new(), slopes: Vec::new(), time: 1.0 },
             played: (0, 0.0),
             longest: Queue::default(),
             global: Kinetic::default(),
-            local: Kinetic::default(),
+            local: alpha.map(|_| Kinetic::default()),
         }
     }
 
@@ -117,9 +118,11 @@ impl Tuned {
     #[inline(never)]
     pub fn update<L: Line>(&mut self, partition: &Partition<L>) -> Result<(), OutOfMemory> {
         let len = partition.spans().len();
-        self.global.extend(len)?;
-        self.local.extend(len)?;
+        if let Some(local) = &mut self.local {
+            local.extend(len)?;
+        }
         if self.model.tuning != Tuning::None {
+            self.global.extend(len)?;
             self.retune(partition)?;
         }
         let state = (partition.epoch(), partition.estimate(partition.top()).least);
@@ -128,7 +131,7 @@ impl Tuned {
         } else {
             self.reliability.terms(partition, &mut self.model.terms);
             self.global.reset();
-            self.local.reset();
+            self.local.iter_mut().for_each(Kinetic::reset);
         }
         Ok(())
     }
@@ -156,14 +159,14 @@ impl Tuned {
 
     fn touch(&mut self, id: Id) {
         self.global.touch(id);
-        self.local.touch(id);
+        self.local.iter_mut().for_each(|local| local.touch(id));
     }
 
     /// The best free interval as of the last [`Self::update`].
     #[inline(never)]
     pub fn best<L: Line>(&mut self, partition: &Partition<L>, view: View) -> Option<Choice> {
         let model = &self.model;
-        let tournament = if view == View::Global { &mut self.global } else { &mut self.local };
+        let tournament = if view == View::Global { &mut self.global } else { self.local.as_mut()? };
         let id = tournament.first(model.time, &|id| model.score(partition, id, view), partition.left_of())?;
         Some(Choice::new(id, &partition.spans()[id as usize], &model.terms(partition, id).0))
     }

@@ -50,7 +50,7 @@ fn compare(domain: &Domain, options: &Options, batch: usize, waves: &Waves, tole
     let track = if domain.variables() == 1 {
         Track::Axis
     } else {
-        Track::Curve(Evolvent::new(domain, Curve::Centres, options.density))
+        Track::Curve(Box::new(Evolvent::new(domain, Curve::Centres, options.density)))
     };
     let mut plain = Rescanning::new(domain, options, track);
     let mut search = build(domain, options, Pace::Batch(batch), &[]).unwrap();

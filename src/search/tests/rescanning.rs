@@ -9,7 +9,7 @@ use crate::{Options, Tuning};
 /// What positions are. The curve is used only to turn a cell's number into a point.
 pub enum Track {
     Axis,
-    Curve(Evolvent<u64>),
+    Curve(Box<Evolvent<u64>>),
 }
 
 #[derive(Clone, Copy)]
