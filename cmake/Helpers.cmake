@@ -1,7 +1,8 @@
 # What the folders of this project share.
 
+# Warnings are errors only on request: a newer compiler's must not stop an installation.
 function(agp_strict target)
-    target_compile_options(${target} PRIVATE -Wall -Wextra -Werror)
+    target_compile_options(${target} PRIVATE -Wall -Wextra $<$<BOOL:${AGP_STRICT}>:-Werror>)
 endfunction()
 
 function(agp_add_folders)

@@ -47,6 +47,12 @@ if(missing)
     return()
 endif()
 
+# FindMPI would keep the headers, libraries and launcher that it has cached for the first one.
+if(AGP_FIRST_MPI AND NOT AGP_FIRST_MPI STREQUAL MPI_C_COMPILER)
+    message(FATAL_ERROR "agp: this build folder uses ${AGP_FIRST_MPI}; take a new one for ${MPI_C_COMPILER}")
+endif()
+set(AGP_FIRST_MPI "${MPI_C_COMPILER}" CACHE INTERNAL "")
+
 option(AGP_WITH_MPI "Build with MPI" ON)
 message(STATUS "agp: building with the MPI of ${MPI_C_COMPILER}")
 # Where the C compiler is itself the wrapper, as on Cray systems, FindMPI names no folder.
