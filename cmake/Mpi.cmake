@@ -47,6 +47,7 @@ if(missing)
     return()
 endif()
 
+get_filename_component(MPI_C_COMPILER "${MPI_C_COMPILER}" PROGRAM)
 # FindMPI would keep the headers, libraries and launcher that it has cached for the first one.
 if(AGP_FIRST_MPI AND NOT AGP_FIRST_MPI STREQUAL MPI_C_COMPILER)
     message(FATAL_ERROR "agp: this build folder uses ${AGP_FIRST_MPI}; take a new one for ${MPI_C_COMPILER}")
