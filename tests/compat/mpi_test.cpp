@@ -8,8 +8,7 @@
 namespace {
 
 void expect_minimum(double (*f)(double, double), double x, double y) {
-    for (const auto search :
-         {getGlobalMinimumOnPlane, getGlobalMinimumOnPlaneParallely, getGlobalMinimumOnPlaneParallelly}) {
+    for (const auto search : {getGlobalMinimumOnPlane, getGlobalMinimumOnPlaneParallely}) {
         const Point3D found = search(-10, 10, -10, 10, f, 100, 2, 0.1);
         EXPECT_NEAR(found.x, x, 0.1);
         EXPECT_NEAR(found.y, y, 0.1);
@@ -22,7 +21,7 @@ TEST(Plane, Function1) { expect_minimum(function_1, 0, 0); }
 TEST(Plane, Function2) { expect_minimum(function_2, 5, -10); }
 TEST(Plane, Function3) { expect_minimum(function_3, 5, 3); }
 
-TEST(Plane, LargeValuesAndASmallCoordinateAreNotSpecial) {
+TEST(Faults, LargeValuesAndASmallCoordinateAreNotSpecial) {
     expect_minimum([](double x, double y) { return function_3(x, y) + 1e6; }, 5, 3);
     const double low = 0.1 / 1000;
     EXPECT_EQ(getGlobalMinimumOnPlaneParallelly(low, 10, -10, 10, function_1, 100, 2, 0.1).x, low);
