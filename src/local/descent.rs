@@ -10,23 +10,19 @@ use super::model::{Quadratic, fit};
 use super::trust_region::Region;
 
 /// Samples within this many radii vouch for a model, and within the second they are better than none.
-const NEAR: f64 = 3.0;
+const NEAR: f64 = 2.5;
 const FAR: f64 = 30.0;
 /// The shares of the expected gain from which the radius is kept, and from which it grows.
 const FAIR: f64 = 0.1;
-const GOOD: f64 = 0.7;
+const GOOD: f64 = 0.6;
 /// What is left to gain, in gains of the next step: if that ends inside the region, and on its rim.
 const PROSPECT_INSIDE: f64 = 2.0;
 const PROSPECT_ON_RIM: f64 = 10.0;
-const SURPRISE: f64 = 1.0;
-const CAPF: f64 = 1.5;
-const CAPN: f64 = 6.0;
-const GEO: f64 = 1.0;
-const HOLD: f64 = 0.5;
-const CUT: f64 = 0.5;
-const CUT2: f64 = 0.9;
-const MERR: f64 = 1.0;
-const MDECAY: f64 = 0.3;
+/// The radius after a failed step, as a share of that before: if near samples vouched for the model, and if not.
+const SHRINK: f64 = 0.6;
+const SHRINK_IN_DOUBT: f64 = 0.9;
+/// The share of a constraint model's error that is remembered after the next trial.
+const ERROR_MEMORY: f64 = 0.3;
 
 /// The point that a descent wants next.
 #[derive(Clone, Debug)]
@@ -65,7 +61,7 @@ impl Descent {
     /// The number of samples that a descent in `n` variables keeps: more than a quadratic needs,
     /// while that is cheap. Beyond, curvature builds up from one model to the next.
     pub fn capacity(n: usize) -> usize {
-        (((n * (n + 3) / 2) as f64 * CAPF + 1.0).min(CAPN * n as f64) as usize).min(72)
+        (3 * n * (n + 3) / 4 + 1).min(6 * n).min(72)
     }
 
     /// Starts from a trial whose outcome is defined.
@@ -185,8 +181,8 @@ impl Descent {
         let go = |sign: f64| {
             let pull = direction.iter().map(|entry| sign * entry).collect();
             let pull = Quadratic { gradient: pull, ..Quadratic::flat(n) };
-            let step = Region { radius: GEO * self.radius, ..self.region() }.minimise(&pull);
-            (-pull.change(&step) / self.radius / GEO, step)
+            let step = self.region().minimise(&pull);
+            (-pull.change(&step) / self.radius, step)
         };
         let downhill = if dot(&self.objective().gradient, &direction) > 0.0 { 1.0 } else { -1.0 };
         // After a point that told nothing, the other way is the better bet.
@@ -212,7 +208,7 @@ impl Descent {
         (self.repairs, self.doubtful) = (0, false);
         self.remaining = if inside && self.accurate { length } else { f64::INFINITY };
         let prospect =
-            gain * if inside { PROSPECT_INSIDE } else { PROSPECT_ON_RIM } + SURPRISE * self.surprise;
+            gain * if inside { PROSPECT_INSIDE } else { PROSPECT_ON_RIM } + self.surprise;
         Some(self.proposal(&step, gain, prospect))
     }
 
@@ -220,8 +216,8 @@ impl Descent {
         let step: Vec<f64> = sample.point.iter().zip(&self.centre.point).map(|(u, c)| u - c).collect();
         for (i, (error, value)) in self.errors.iter_mut().zip(&sample.values).enumerate() {
             let expected = self.centre.values[i] + self.models[i].change(&step) * self.models[i].unit;
-            let miss = MERR * ((value - expected) / self.models[i].unit).abs() / (length * length);
-            *error = (miss * self.models[i].unit).max(MDECAY * *error).min(f64::MAX);
+            let miss = ((value - expected) / self.models[i].unit).abs() / (length * length);
+            *error = (miss * self.models[i].unit).max(ERROR_MEMORY * *error).min(f64::MAX);
         }
     }
 
@@ -237,11 +233,11 @@ impl Descent {
         self.accurate = self.surprise < 0.5 * proposal.gain;
         if gain >= FAIR * proposal.gain {
             let stretch = if gain >= GOOD * proposal.gain { 2.0 } else { 1.0 };
-            self.radius = (HOLD * self.radius).max(stretch * proposal.length).min(0.5);
+            self.radius = (0.5 * self.radius).max(stretch * proposal.length).min(0.5);
         } else if new.index == 0 || self.gap(NEAR).is_none() {
-            self.radius = proposal.length.clamp(0.1 * self.radius, CUT * self.radius);
+            self.radius = proposal.length.clamp(0.1 * self.radius, SHRINK * self.radius);
         } else {
-            self.radius *= CUT2;
+            self.radius *= SHRINK_IN_DOUBT;
             self.doubtful = true;
         }
     }

@@ -13,9 +13,9 @@ use crate::trial::Outcome;
 const MOST_RUNS: usize = 64;
 /// In widths of its cell: how far a start must be from any better trial, the first radius of its
 /// descent, and how far that looks for trials to build its first model from.
-const CLEARANCE: f64 = 1.1;
-const FIRST_RADIUS: f64 = 0.35;
-const GATHERING: f64 = 9.0;
+const CLEARANCE: f64 = 1.15;
+const FIRST_RADIUS: f64 = 0.3;
+const GATHERING: f64 = 3.0;
 /// The first radius at a point that is thought to be near a minimum.
 const HINT_RADIUS: f64 = 0.01;
 /// Checking a candidate's clearance takes about this share of the time of a descent's trial.
@@ -25,13 +25,12 @@ const DOUBT: f64 = 10.0;
 /// The trials per variable after which a descent must give way, and after which it ends.
 const LONG_RUN: usize = 100;
 const LONGEST_RUN: usize = 500;
-/// How near its minimum a descent only adds digits: in one variable, and in more.
-const CLOSE_ON_LINE: f64 = 3e-5;
-const CLOSE: f64 = 1e-3;
-/// The longest that a descent which only adds digits waits for its next trial, in cuts.
+/// How near its minimum a descent only adds digits, in 1, 2, 3, and 4 or more variables. With many,
+/// a short step more often means a curved valley; in one, digits come almost free.
+const CLOSE: [f64; 4] = [3e-5, 3e-3, 1e-3, 1e-4];
+/// The cuts that a descent which only adds digits waits for its next trial: at first, and at most.
+const FIRST_WAIT: u64 = 4;
 const LONGEST_WAIT: u64 = 32;
-const WAIT0: u64 = 2;
-const MERGE: f64 = 1.5;
 
 struct Run {
     descent: Descent,
@@ -61,9 +60,9 @@ impl Run {
 
     fn pace(&mut self, cuts: u64) {
         let n = self.next.point.len();
-        let close = self.descent.remaining() < if n == 1 { CLOSE_ON_LINE } else { CLOSE };
+        let close = self.descent.remaining() < CLOSE[n.min(CLOSE.len()) - 1];
         let least = u64::from(self.trials > LONG_RUN * n);
-        self.wait = if close { (2 * self.wait).clamp(WAIT0, LONGEST_WAIT) } else { least };
+        self.wait = if close { (2 * self.wait).clamp(FIRST_WAIT, LONGEST_WAIT) } else { least };
         self.due = cuts + self.wait;
     }
 }
@@ -155,7 +154,7 @@ impl Basins {
         if run.descent.tell(&run.next, cells.archive().sample(trial)) {
             run.centre = trial;
             // It has come upon a lower trial, which has a descent of its own or will get one.
-            over |= cells.is_beaten_within(trial, ROOT, MERGE * run.descent.radius());
+            over |= cells.is_beaten_within(trial, ROOT, run.descent.radius());
         }
         if !over && let Some(next) = run.descent.propose(self.tolerance) {
             run.next = next;
@@ -201,7 +200,7 @@ impl Basins {
         cells.set_claimed(centre, true);
         let (archive, radius) = (cells.archive(), radius.max(self.tolerance));
         let mut descent = Descent::new(archive.sample(centre), radius);
-        for neighbour in cells.nearest(centre, Descent::capacity(archive.variables()), GATHERING * radius) {
+        for neighbour in cells.nearest(centre, Descent::capacity(archive.variables()), GATHERING / FIRST_RADIUS * radius) {
             descent.learn(archive.sample(neighbour));
         }
         if let Some(next) = descent.propose(self.tolerance) {

@@ -5,16 +5,13 @@
 const USUAL_CUTS: [f64; 5] = [100.0, 800.0, 4000.0, 20_000.0, 50_000.0];
 /// A late find prolongs a search to at most this many times its usual length.
 const MOST_PROLONGED: u64 = 4;
-/// The cuts before the first descent: per variable, and besides.
-const FIRST_CUTS: u64 = 4;
-const FIRST_CUTS0: u64 = 4;
 /// The trials per cut that descents from other points than the best may take at first.
-const DESCENT_SHARE: f64 = 0.5;
-/// The same for escapes in four variables, and the cuts per variable before they begin.
+const DESCENT_SHARE: f64 = 0.7;
+/// The same for escapes in four variables, and the cuts before they begin.
 const ESCAPE_SHARE: f64 = 0.2;
-const ESCAPE_DELAY: f64 = 10.0;
+const ESCAPE_DELAY: f64 = 100.0;
 /// The cuts from which the shares fade, which keeps the time per trial down in a long search.
-const DESCENT_FADE: f64 = 2000.0;
+const DESCENT_FADE: f64 = 500.0;
 const ESCAPE_FADE: f64 = 5000.0;
 
 /// The plan of one search.
@@ -39,8 +36,9 @@ impl Budget {
         Self { variables: 1, enough: cuts, most: cuts }
     }
 
+    /// The cuts before the first descent.
     fn first_cuts(variables: usize) -> u64 {
-        FIRST_CUTS * variables as u64 + FIRST_CUTS0
+        4 * (variables as u64 + 1)
     }
 
     /// The number of variables.
@@ -75,6 +73,6 @@ impl Budget {
     /// The same for escapes. They get more with more variables, where covering the box achieves less.
     pub fn for_escapes(&self, cuts: u64) -> f64 {
         let (n, cuts) = (self.variables as f64, cuts as f64);
-        ESCAPE_SHARE * (n * n / 16.0).min(8.0) * (cuts - ESCAPE_DELAY * n) / (1.0 + cuts / ESCAPE_FADE).sqrt()
+        ESCAPE_SHARE * (n * n / 16.0).min(8.0) * (cuts - ESCAPE_DELAY) / (1.0 + cuts / ESCAPE_FADE).sqrt()
     }
 }

@@ -12,14 +12,14 @@ use super::queue::Queue;
 use crate::memory::{Grow, OutOfMemory};
 
 /// The evenness is the first times the second to the power of the number of variables.
-const EVENNESS: f64 = 2.0;
-const EVENNESS_PER_VARIABLE: f64 = 0.4;
+const EVENNESS: f64 = 4.0;
+const EVENNESS_PER_VARIABLE: f64 = 0.35;
 /// The reliability that leaves the evenness as it is.
 const USUAL_RELIABILITY: f64 = 3.0;
 /// How far from the middle of its cell a trial lies along each axis, in sides, and by how much that
 /// varies. Without the variation the trials would form a lattice, to which a periodic function is blind.
-const OFFSET: f64 = 0.22;
-const JITTER: f64 = 0.15;
+const OFFSET: f64 = 0.17;
+const JITTER: f64 = 0.12;
 const SEED: u64 = 1;
 
 /// The leaves of one size.
@@ -118,7 +118,7 @@ impl Cover {
             let corner = corner(from, side);
             let offset = (from - corner) / side - 0.5;
             let offset = if axis == cut {
-                (FOLLOW * offset).clamp(-0.25, 0.25) + if leaf > other { 1.0 } else { -1.0 }
+                offset.clamp(-0.25, 0.25) + if leaf > other { 1.0 } else { -1.0 }
             } else {
                 (OFFSET + JITTER * (self.random.f64() - 0.5)).copysign(-offset)
             };
@@ -128,4 +128,3 @@ impl Cover {
     }
 }
 const FIRST: f64 = 0.3333;
-const FOLLOW: f64 = 1.0;

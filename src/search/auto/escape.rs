@@ -78,7 +78,11 @@ impl Escape {
     }
 
     fn is_winning(&self, best: Outcome) -> bool {
-        self.attempt.as_ref().is_some_and(|attempt| attempt.best.outcome.beats(best))
+        self.attempt.as_ref().is_some_and(|attempt| {
+            // A sweep that only adds digits to the best minimum does a descent's work.
+            let polishing = matches!(attempt.method, Method::Sweep(_)) && self.is_home(&attempt.best.point);
+            attempt.best.outcome.beats(best) && !polishing
+        })
     }
 
     /// Whether the attempts have had fewer trials than `allowance`, or one has beaten `best`.

@@ -4,8 +4,8 @@
 use crate::local::dense::{Cholesky, add_outer, add_scaled};
 use crate::trial::Outcome;
 
-/// The trials per coefficient before the first guess. Each further one takes half as many again.
-const FIRST_GUESS: usize = 6;
+/// About the trials per coefficient before the first guess. Each further one takes half as many again.
+const FIRST_GUESS: usize = 4;
 /// The trials after which the fit is left alone.
 const MOST_TRIALS: usize = 1 << 15;
 
@@ -32,7 +32,7 @@ impl Trend {
             terms: vec![1.0; size],
             base: Outcome::UNDEFINED,
             count: 0,
-            due: if variables > 1 { FIRST_GUESS * size } else { usize::MAX },
+            due: if variables > 1 { FIRST_GUESS * (size + 8) } else { usize::MAX },
         }
     }
 
