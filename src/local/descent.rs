@@ -207,8 +207,7 @@ impl Descent {
         let inside = length < 0.9 * self.radius;
         (self.repairs, self.doubtful) = (0, false);
         self.remaining = if inside && self.accurate { length } else { f64::INFINITY };
-        let prospect =
-            gain * if inside { PROSPECT_INSIDE } else { PROSPECT_ON_RIM } + self.surprise;
+        let prospect = gain * if inside { PROSPECT_INSIDE } else { PROSPECT_ON_RIM } + self.surprise;
         Some(self.proposal(&step, gain, prospect))
     }
 

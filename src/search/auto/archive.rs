@@ -7,6 +7,15 @@ use crate::trial::Outcome;
 /// The number of a trial, in the order asked for or added.
 pub type TrialId = u32;
 
+/// Whether a descent may start from a trial.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mark {
+    /// It may. This many descents were dropped on the way here.
+    Open { drops: u8 },
+    /// A descent is at the trial, has passed it, or has ended there.
+    Claimed,
+}
+
 #[derive(Clone, Copy)]
 struct Record {
     value: f64,
@@ -21,13 +30,13 @@ pub struct Archive {
     variables: usize,
     points: Vec<f64>,
     records: Vec<Record>,
-    claimed: Vec<bool>,
+    marks: Vec<Mark>,
     earlier: Vec<f64>,
 }
 
 impl Archive {
     pub fn new(variables: usize) -> Self {
-        Self { variables, points: Vec::new(), records: Vec::new(), claimed: Vec::new(), earlier: Vec::new() }
+        Self { variables, points: Vec::new(), records: Vec::new(), marks: Vec::new(), earlier: Vec::new() }
     }
 
     pub fn variables(&self) -> usize {
@@ -42,9 +51,9 @@ impl Archive {
     pub fn push(&mut self, point: &[f64]) -> Result<TrialId, OutOfMemory> {
         let id = i32::try_from(self.len()).map_err(|_| OutOfMemory)?;
         self.records.make_room(1)?;
-        self.claimed.make_room(1)?;
+        self.marks.make_room(1)?;
         self.points.try_extend(point)?;
-        self.claimed.push(false);
+        self.marks.push(Mark::Open { drops: 0 });
         self.records.push(Record { value: 0.0, offset: 0, index: 0, earlier: 0 });
         Ok(id.cast_unsigned())
     }
@@ -71,13 +80,12 @@ impl Archive {
         Outcome { index, value }
     }
 
-    /// Whether a descent has had the trial, so that none need start from it.
-    pub fn is_claimed(&self, id: TrialId) -> bool {
-        self.claimed[id as usize]
+    pub fn mark(&self, id: TrialId) -> Mark {
+        self.marks[id as usize]
     }
 
-    pub fn set_claimed(&mut self, id: TrialId, claimed: bool) {
-        self.claimed[id as usize] = claimed;
+    pub fn set_mark(&mut self, id: TrialId, mark: Mark) {
+        self.marks[id as usize] = mark;
     }
 
     /// The trial's values, as far as they are defined.

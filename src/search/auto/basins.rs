@@ -2,7 +2,7 @@
 
 use slab::Slab;
 
-use super::archive::TrialId;
+use super::archive::{Mark, TrialId};
 use super::cells::{CellId, Cells, ROOT};
 use super::queue::Queue;
 use crate::local::descent::{Descent, Proposal};
@@ -18,13 +18,14 @@ const FIRST_RADIUS: f64 = 0.3;
 const GATHERING: f64 = 3.0;
 /// The first radius at a point that is thought to be near a minimum.
 const HINT_RADIUS: f64 = 0.01;
-/// Checking a candidate's clearance takes about this share of the time of a descent's trial.
-const CHECK_COST: f64 = 0.02;
-/// A dropped descent may be taken up again if this many times its prospect would have saved it.
-const DOUBT: f64 = 10.0;
-/// The trials per variable after which a descent must give way, and after which it ends.
-const LONG_RUN: usize = 100;
-const LONGEST_RUN: usize = 500;
+/// The looks at neighbours that take about the time of a descent's trial, and so count as one.
+const LOOKS_PER_TRIAL: f64 = 500.0;
+/// Models can be wrong, so a dropped descent is taken up again when its cell is next cut, with its
+/// prospect multiplied by this. A hint counts as dropped so often that it is followed to the bottom.
+const DOUBT: f64 = 3.0;
+const HINT_DROPS: u8 = 30;
+/// The trials per variable after which a descent gives way to the methods that need no model.
+const LONGEST_RUN: usize = 300;
 /// How near its minimum a descent only adds digits, in 1, 2, 3, and 4 or more variables. With many,
 /// a short step more often means a curved valley; in one, digits come almost free.
 const CLOSE: [f64; 4] = [3e-5, 3e-3, 1e-3, 1e-4];
@@ -38,8 +39,8 @@ struct Run {
     next: Proposal,
     outstanding: bool,
     trials: usize,
-    /// It started from a hint, and is followed to the bottom whatever its prospect.
-    hinted: bool,
+    /// The descents that were dropped on the way to its start.
+    drops: u8,
     /// The cuts that it waits between trials, and the cut that it waits for. Once it has found the
     /// bottom, a lower basin matters more than digits, so the wait doubles with every trial.
     wait: u64,
@@ -52,17 +53,19 @@ impl Run {
     }
 
     /// Whether the run may still end below `best`, or meet a constraint that `best` meets.
-    fn may_beat(&self, best: Outcome, doubt: f64) -> bool {
+    fn may_beat(&self, best: Outcome) -> bool {
         let outcome = self.outcome();
         let goal = if best.index > outcome.index { 0.0 } else { best.value };
-        self.hinted && self.wait == 0 || outcome.value - doubt * self.next.prospect <= goal
+        let drops = if self.is_close() { 0 } else { self.drops };
+        outcome.value - (0..drops).fold(self.next.prospect, |prospect, _| DOUBT * prospect) <= goal
+    }
+
+    fn is_close(&self) -> bool {
+        self.descent.remaining() < CLOSE[self.next.point.len().min(CLOSE.len()) - 1]
     }
 
     fn pace(&mut self, cuts: u64) {
-        let n = self.next.point.len();
-        let close = self.descent.remaining() < CLOSE[n.min(CLOSE.len()) - 1];
-        let least = u64::from(self.trials > LONG_RUN * n);
-        self.wait = if close { (2 * self.wait).clamp(FIRST_WAIT, LONGEST_WAIT) } else { least };
+        self.wait = if self.is_close() { (2 * self.wait).clamp(FIRST_WAIT, LONGEST_WAIT) } else { 0 };
         self.due = cuts + self.wait;
     }
 }
@@ -99,9 +102,10 @@ impl Basins {
         self.runs.is_empty()
     }
 
-    /// Whether a descent is on its way down from this trial.
-    pub fn is_descending_from(&self, trial: TrialId) -> bool {
-        self.runs.iter().any(|(_, run)| run.centre == trial && run.wait == 0)
+    /// Whether a descent has come to this trial, and has little or nothing left to do.
+    pub fn has_reached_bottom(&self, cells: &Cells, trial: TrialId) -> bool {
+        let is_hurrying = |run: &Run| run.centre == trial && run.wait == 0;
+        cells.archive().mark(trial) == Mark::Claimed && !self.runs.iter().any(|(_, run)| is_hurrying(run))
     }
 
     /// Has a descent start from a trial, whatever lies around it, unless its outcome is undefined.
@@ -132,10 +136,10 @@ impl Basins {
                 return None;
             }
             if let Some(trial) = self.hints.pop() {
-                self.start(cells, trial, HINT_RADIUS, true);
+                self.start(cells, trial, HINT_RADIUS, HINT_DROPS);
             } else {
-                let (trial, leaf) = self.next_start(cells, progress.allowance?)?;
-                self.start(cells, trial, (FIRST_RADIUS * cells.width(leaf)).min(0.2), false);
+                let (trial, leaf, drops) = self.next_start(cells, progress.allowance?)?;
+                self.start(cells, trial, (FIRST_RADIUS * cells.width(leaf)).min(0.2), drops);
             }
         };
         let run = &mut self.runs[key];
@@ -147,14 +151,14 @@ impl Basins {
 
     /// Takes the finished trial of a run.
     pub fn tell(&mut self, cells: &mut Cells, key: usize, trial: TrialId, cuts: u64) {
-        cells.set_claimed(trial, true);
+        cells.set_mark(trial, Mark::Claimed);
         let run = &mut self.runs[key];
         run.outstanding = false;
         let mut over = run.trials >= LONGEST_RUN * run.next.point.len();
         if run.descent.tell(&run.next, cells.archive().sample(trial)) {
             run.centre = trial;
             // It has come upon a lower trial, which has a descent of its own or will get one.
-            over |= cells.is_beaten_within(trial, ROOT, run.descent.radius());
+            over |= cells.is_beaten_within(trial, ROOT, run.descent.radius()).0;
         }
         if !over && let Some(next) = run.descent.propose(self.tolerance) {
             run.next = next;
@@ -167,9 +171,9 @@ impl Basins {
     fn drop_hopeless(&mut self, cells: &mut Cells) {
         let best = cells.outcome(ROOT);
         self.runs.retain(|_, run| {
-            let keep = run.outstanding || run.may_beat(best, 1.0);
-            if !keep && run.may_beat(best, DOUBT) {
-                cells.set_claimed(run.centre, false);
+            let keep = run.outstanding || run.may_beat(best);
+            if !keep && !(run.is_close() && run.drops > 0) {
+                cells.set_mark(run.centre, Mark::Open { drops: run.drops.saturating_add(1) });
             }
             keep
         });
@@ -177,35 +181,40 @@ impl Basins {
 
     /// The next trial to descend from, and its leaf: the best of all, or else the best candidate
     /// that has no better trial nearby.
-    fn next_start(&mut self, cells: &Cells, allowance: f64) -> Option<(TrialId, CellId)> {
+    fn next_start(&mut self, cells: &Cells, allowance: f64) -> Option<(TrialId, CellId, u8)> {
         let archive = cells.archive();
         let best = cells.best(ROOT).filter(|_| cells.outcome(ROOT).index > 0)?;
-        if !archive.is_claimed(best) {
-            return Some((best, cells.leaf(ROOT, archive.point(best))));
+        if let Mark::Open { drops } = archive.mark(best) {
+            return Some((best, cells.leaf(ROOT, archive.point(best)), drops));
         }
         while self.spent < allowance {
             let leaf = self.candidates.pop()?;
             let trial = cells.best(leaf)?;
-            if cells.is_leaf(leaf) && !archive.is_claimed(trial) {
-                self.spent += CHECK_COST;
-                if !cells.is_beaten_within(trial, leaf, CLEARANCE * cells.width(leaf)) {
-                    return Some((trial, leaf));
+            if cells.is_leaf(leaf)
+                && let Mark::Open { drops } = archive.mark(trial)
+            {
+                let (beaten, looks) = cells.is_beaten_within(trial, leaf, CLEARANCE * cells.width(leaf));
+                self.spent += f64::from(looks) / LOOKS_PER_TRIAL;
+                if !beaten {
+                    return Some((trial, leaf, drops));
                 }
             }
         }
         None
     }
 
-    fn start(&mut self, cells: &mut Cells, centre: TrialId, radius: f64, hinted: bool) {
-        cells.set_claimed(centre, true);
+    fn start(&mut self, cells: &mut Cells, centre: TrialId, radius: f64, drops: u8) {
+        cells.set_mark(centre, Mark::Claimed);
         let (archive, radius) = (cells.archive(), radius.max(self.tolerance));
         let mut descent = Descent::new(archive.sample(centre), radius);
-        for neighbour in cells.nearest(centre, Descent::capacity(archive.variables()), GATHERING / FIRST_RADIUS * radius) {
+        for neighbour in
+            cells.nearest(centre, Descent::capacity(archive.variables()), GATHERING / FIRST_RADIUS * radius)
+        {
             descent.learn(archive.sample(neighbour));
         }
         if let Some(next) = descent.propose(self.tolerance) {
             let (outstanding, trials, wait, due) = Default::default();
-            self.runs.insert(Run { descent, centre, next, outstanding, trials, hinted, wait, due });
+            self.runs.insert(Run { descent, centre, next, outstanding, trials, drops, wait, due });
         }
     }
 }

@@ -7,9 +7,11 @@ const USUAL_CUTS: [f64; 5] = [100.0, 800.0, 4000.0, 20_000.0, 50_000.0];
 const MOST_PROLONGED: u64 = 4;
 /// The trials per cut that descents from other points than the best may take at first.
 const DESCENT_SHARE: f64 = 0.7;
-/// The same for escapes in four variables, and the cuts before they begin.
-const ESCAPE_SHARE: f64 = 0.2;
-const ESCAPE_DELAY: f64 = 100.0;
+/// The same for escapes: this times the square of the number of variables, up to the second.
+const ESCAPE_SHARE: f64 = 0.02;
+const LARGEST_ESCAPE_SHARE: f64 = 3.0;
+/// This over the number of variables is the cuts before escapes begin.
+const ESCAPE_DELAY: f64 = 240.0;
 /// The cuts from which the shares fade, which keeps the time per trial down in a long search.
 const DESCENT_FADE: f64 = 500.0;
 const ESCAPE_FADE: f64 = 5000.0;
@@ -73,6 +75,7 @@ impl Budget {
     /// The same for escapes. They get more with more variables, where covering the box achieves less.
     pub fn for_escapes(&self, cuts: u64) -> f64 {
         let (n, cuts) = (self.variables as f64, cuts as f64);
-        ESCAPE_SHARE * (n * n / 16.0).min(8.0) * (cuts - ESCAPE_DELAY) / (1.0 + cuts / ESCAPE_FADE).sqrt()
+        (ESCAPE_SHARE * n * n).min(LARGEST_ESCAPE_SHARE) * (cuts - ESCAPE_DELAY / n)
+            / (1.0 + cuts / ESCAPE_FADE).sqrt()
     }
 }

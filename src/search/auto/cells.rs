@@ -3,7 +3,7 @@
 //! The cells are the dyadic intervals of the Z-order curve. Each knows the best trial inside it and
 //! each leaf lists its trials, so they also serve as a k-d tree.
 
-use super::archive::{Archive, TrialId};
+use super::archive::{Archive, Mark, TrialId};
 use crate::memory::{Grow, OutOfMemory};
 use crate::trial::Outcome;
 
@@ -66,9 +66,8 @@ impl Cells {
         &self.archive
     }
 
-    /// See [`Archive::is_claimed`].
-    pub fn set_claimed(&mut self, trial: TrialId, claimed: bool) {
-        self.archive.set_claimed(trial, claimed);
+    pub fn set_mark(&mut self, trial: TrialId, mark: Mark) {
+        self.archive.set_mark(trial, mark);
     }
 
     fn cell(&self, id: CellId) -> &Cell {

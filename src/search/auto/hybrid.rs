@@ -2,7 +2,7 @@
 
 use slab::Slab;
 
-use super::archive::TrialId;
+use super::archive::{Mark, TrialId};
 use super::basins::{Basins, Progress};
 use super::budget::Budget;
 use super::cells::{CellId, Cells, ROOT};
@@ -87,7 +87,7 @@ impl Hybrid {
                 break Job::Guess { trial: self.cells.insert(ROOT, point)? };
             }
             let origin = self.escape_origin(progress);
-            if let Some(best) = origin.filter(|&best| !self.basins.is_descending_from(best)) {
+            if let Some(best) = origin.filter(|&best| self.basins.has_reached_bottom(&self.cells, best)) {
                 if self.escape.is_idle() {
                     self.escape.begin(self.cells.archive().sample(best))?;
                 }
@@ -133,7 +133,7 @@ impl Hybrid {
             }
             Job::Guess { trial } => {
                 self.complete(trial, ROOT, values)?;
-                if !self.cells.is_beaten_within(trial, ROOT, GUESS_CLEARANCE) {
+                if !self.cells.is_beaten_within(trial, ROOT, GUESS_CLEARANCE).0 {
                     self.basins.hint(&self.cells, trial)?;
                 }
             }
@@ -155,7 +155,7 @@ impl Hybrid {
     /// Takes a trial that is known to be a local minimum, and needs no descent.
     pub fn add_minimum(&mut self, point: &[f64], values: &[f64]) -> Result<(), OutOfMemory> {
         let trial = self.add(point, values, false)?;
-        self.cells.set_claimed(trial, true);
+        self.cells.set_mark(trial, Mark::Claimed);
         Ok(())
     }
 

@@ -11,14 +11,15 @@ use crate::trial::Outcome;
 const PATIENCE: u32 = 3000;
 
 impl Cells {
-    /// Whether a better trial lies within `radius` of `trial`, which is in the cell `within`.
-    pub fn is_beaten_within(&self, trial: TrialId, within: CellId, radius: f64) -> bool {
+    /// Whether a better trial lies within `radius` of `trial`, which is in the cell `within`, and the
+    /// number of cells and trials looked at to find out.
+    pub fn is_beaten_within(&self, trial: TrialId, within: CellId, radius: f64) -> (bool, u32) {
         let mut beaten = false;
-        self.walk(trial, within, radius, self.archive().outcome(trial), |_, _| {
+        let looks = self.walk(trial, within, radius, self.archive().outcome(trial), |_, _| {
             beaten = true;
             0.0
         });
-        beaten
+        (beaten, looks)
     }
 
     /// The `count` other trials with defined outcomes that are nearest to `trial`, within `radius`.
@@ -35,7 +36,7 @@ impl Cells {
     }
 
     /// Shows `visit` the trials within `radius` that beat `bar`, with the squares of their distances.
-    /// It returns the square of the radius that is still of interest.
+    /// It returns the square of the radius that is still of interest. Returns the number of looks.
     fn walk(
         &self,
         trial: TrialId,
@@ -43,7 +44,7 @@ impl Cells {
         radius: f64,
         bar: Outcome,
         visit: impl FnMut(TrialId, f64) -> f64,
-    ) {
+    ) -> u32 {
         let point = self.archive().point(trial);
         let offsets = [0.0; MAX_VARIABLES];
         let mut walk =
@@ -55,6 +56,7 @@ impl Cells {
             walk.cross(&self.cut(parent).expect("a parent is cut"), self.other_half(at), 0.0);
             at = parent;
         }
+        PATIENCE - walk.patience
     }
 }
 
