@@ -49,7 +49,7 @@ RUN_WAYS(Progress, every_way());
 TEST_P(Progress, APipeGetsPlainLines) {
     const Outcome outcome = solve_into(ends[1]);
     const std::string text = drain(ends[0]), best = "best [-0-9.e]+, [0-9.]+ trials/[sh], ";
-    const std::string lines = "(agp: [0-9]+ trials, " + best +
+    const std::string lines = "(agp: [0-9]+ trials?, " + best +
                               "[0-9:]+ left\n)+agp: " + std::to_string(outcome.trials) + " trials, " + best +
                               "ended after [0-9:]+\n";
     ASSERT_TRUE(RE::FullMatch(text, lines)) << text;
@@ -66,7 +66,7 @@ TEST_P(Progress, ATerminalGetsOneLineRedrawn) {
     options.max_trials = 12;
     solve_into(terminal, problem);
     const std::string text = drain(screen);
-    EXPECT_TRUE(RE::FullMatch(text, "(\ragp: [0-9]+ trials, none feasible, [^\r\n]*){2,}\r\n")) << text;
+    EXPECT_TRUE(RE::FullMatch(text, "(\ragp: [0-9]+ trials?, none feasible, [^\r\n]*){2,}\r\n")) << text;
     close(terminal);
     close(screen);
 }

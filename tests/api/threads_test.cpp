@@ -48,13 +48,14 @@ RUN_WAYS(Async, {AGP_SCHEME_ASYNC});
 
 TEST_P(Async, NoWorkerWaitsForASlowTrial) {
     options.run_to_limit = true;
-    options.max_trials = 200;
+    // So many quick trials that threads would not pay, were it not for the slow one.
+    options.max_trials = 3000;
     for (size_t n : {1, 2}) {
         for (int slow : {1, 2, 3, 20}) {
             std::atomic<int> begun = 0;
             solve(tapped(wells(n), [&] {
                 if (++begun == slow) {
-                    EXPECT_TRUE(eventually([&] { return begun == 200; }))
+                    EXPECT_TRUE(eventually([&] { return begun == 3000; }))
                         << n << " variables, trial " << slow;
                 }
             }));

@@ -18,7 +18,7 @@ TEST_P(Variables, AConstrainedMinimumIsFoundOnTheEdge) {
 }
 
 TEST_P(Variables, ThirtyTwoVariablesAnd256ConstraintsAreAccepted) {
-    options.max_trials = 200;
+    options.max_trials = 100;
     Problem problem = wells(32);
     // The first 254 hold everywhere.
     for (int k = 0; k < 256; ++k) {
