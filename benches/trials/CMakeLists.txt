@@ -31,3 +31,8 @@ target_compile_options(agp_bench_peers PRIVATE -O1)
 target_link_libraries(agp_bench_peers PRIVATE agp_bench_measure ${AGP_NLOPT_LIBRARY} dlib::dlib)
 agp_strict(agp_bench_peers)
 add_dependencies(agp_bench_trials agp_bench_peers)
+
+if(AGP_BUILD_TESTS)
+    set(script "${PROJECT_SOURCE_DIR}/tests/problems/test_trials_benchmark.py")
+    add_test(NAME trials_benchmark COMMAND python3 -B "${script}" "${PROJECT_BINARY_DIR}")
+endif()

@@ -99,7 +99,8 @@ def front(runner: Runner) -> str:
     rows = []
     for row in runner.rows("front"):
         known, found = float(row["best_known"]), float(row["found"])
-        change, trials = f"{found / known - 1:+.2%}", f"{int(row['trials']):,}"
+        # Adding zero turns a rounded -0.0 into 0.0.
+        change, trials = f"{round(found / known - 1, 4) + 0:+.2%}", f"{int(row['trials']):,}"
         rows.append([row["gains"], row["bound"], f"{known:.3f}", f"{found:.3f}", change, trials])
     return table(["gains", "bound on J1", "best known J2", "agp", "difference", "trials of the sweep"], rows)
 
