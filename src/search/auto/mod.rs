@@ -93,7 +93,8 @@ impl Search for Auto {
     /// Per unit of x in one variable, and per side of the box in more.
     fn estimate(&self, function: usize) -> f64 {
         let slope = self.hybrid.slope(function);
-        if self.domain.variables() == 1 { 0.5 * slope / self.domain.half_side(0) } else { slope }
+        let is_per_unit = self.domain.variables() == 1 && slope > 0.0;
+        if is_per_unit { 0.5 * slope / self.domain.half_side(0) } else { slope }
     }
 
     fn position(&self, x: &[f64]) -> f64 {
