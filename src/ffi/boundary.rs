@@ -6,6 +6,7 @@ use std::io::Write;
 use std::ptr::NonNull;
 
 use super::codes::{StatusCode, agp_status};
+use super::traps::HeldTraps;
 use crate::error::contain;
 use crate::{Error, ErrorKind};
 
@@ -35,6 +36,7 @@ pub fn guard(body: impl FnOnce() -> Result<(), Error>) -> agp_status {
 
 /// [`guard`] for a function with more than one way to succeed.
 pub fn guard_with_status(body: impl FnOnce() -> Result<StatusCode, Error>) -> agp_status {
+    let _traps = HeldTraps::new();
     contain(body).unwrap_or_else(|error| {
         let mut message = [0; MESSAGE_BYTES];
         // A message that does not fit is cut, at a character's end.

@@ -13,4 +13,5 @@ mod problem;
 mod result;
 mod search;
 mod solve;
+mod traps;
 mod trials;
