@@ -7,7 +7,9 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <time.h>
+#include <unistd.h>
 
 #define CHECK(condition)                                                                                     \
     do {                                                                                                     \
@@ -24,6 +26,17 @@
 static inline void linger(void) {
     const struct timespec pause = {0, 500000};
     nanosleep(&pause, NULL);
+}
+
+/* Caps the address space at what is in use and `bytes` more. */
+static inline void leave_spare(size_t bytes) {
+    size_t pages;
+    struct rlimit cap;
+    FILE *statm = fopen("/proc/self/statm", "r");
+    CHECK(statm && fscanf(statm, "%zu", &pages) == 1 && fclose(statm) == 0 &&
+          getrlimit(RLIMIT_AS, &cap) == 0);
+    cap.rlim_cur = pages * (size_t)sysconf(_SC_PAGESIZE) + bytes;
+    CHECK(setrlimit(RLIMIT_AS, &cap) == 0);
 }
 
 static inline double ripples(const double *x, size_t n, void *data) {

@@ -3,9 +3,7 @@
 #include "check.h"
 
 #include <string.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
-#include <unistd.h>
 
 enum Kind { PLAIN, TUNED, CONSTRAINED, HISTORY, SWEEP, ASK_TELL, HOARD, WIDE, KINDS };
 
@@ -16,14 +14,6 @@ static double counted(const double *x, size_t n, void *data) {
         linger();
     }
     return ripples(x, n, data);
-}
-
-static void leave_spare(size_t bytes) {
-    size_t pages;
-    FILE *statm = fopen("/proc/self/statm", "r");
-    CHECK(statm && fscanf(statm, "%zu", &pages) == 1 && fclose(statm) == 0);
-    const rlim_t cap = pages * (size_t)sysconf(_SC_PAGESIZE) + bytes;
-    CHECK(setrlimit(RLIMIT_AS, &(struct rlimit){cap, cap}) == 0);
 }
 
 /* A hoarder answers its first point only. */
