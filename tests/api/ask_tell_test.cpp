@@ -105,7 +105,7 @@ TEST_P(AskTell, ManyDistinctPointsCanBeOutstandingUpToTheLimit) {
 TEST_P(AskTell, ALateAnswerDoesNotEndTheSearchEarly) {
     options.eps_rel = 0.005;
     options.max_trials = 20000;
-    for (const Problem &chosen : {wells(1), ball(1), wells(2)}) {
+    for (const Problem &chosen : {wells(1), ball(1), wells(2), island(1, NAN, true)}) {
         for (size_t late = 0; late < 8; ++late) {
             SCOPED_TRACE(testing::Message() << chosen.dimension() << " variables, point " << late);
             begin(chosen);

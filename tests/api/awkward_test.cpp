@@ -60,13 +60,7 @@ TEST_P(Awkward, ADefinedIslandIsFound) {
     for (auto [n, undefined] : {std::pair{1, NAN}, {1, INFINITY}, {2, NAN}}) {
         for (bool as_constraint : {false, true}) {
             SCOPED_TRACE(testing::Message() << n << " variables, " << undefined << ", " << as_constraint);
-            Problem problem = wells(n);
-            const Function inside = as_constraint ? [](const double *) { return -1.0; } : problem.objective;
-            (as_constraint ? problem.constraints.emplace_back() : problem.objective) =
-                [inside, outside = undefined, whole = problem](const double *x) {
-                    return whole.error(x) < 0.12 ? inside(x) : outside;
-                };
-            expect_solved(problem, n == 1 ? 1e-3 : 0.03);
+            expect_solved(island(n, undefined, as_constraint), n == 1 ? 1e-3 : 0.03);
         }
     }
 }

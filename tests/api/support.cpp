@@ -119,6 +119,14 @@ Problem wells(size_t n) {
     return {Point(n, 0), Point(n, 1), objective, {}, {centre}, 0};
 }
 
+Problem island(size_t n, double undefined, bool as_constraint) {
+    Problem problem = wells(n);
+    const Function inside = as_constraint ? [](const double *) { return -1.0; } : problem.objective;
+    const auto function = [=](const double *x) { return problem.error(x) < 0.12 ? inside(x) : undefined; };
+    (as_constraint ? problem.constraints.emplace_back() : problem.objective) = function;
+    return problem;
+}
+
 Problem ball(size_t n) {
     const auto outside = [n](const double *x) { return std::inner_product(x, x + n, x, -1.0); };
     const auto low = [outside](const double *x) { return 0.6 - std::sqrt(-outside(x)); };

@@ -96,6 +96,8 @@ Point evaluate(const Problem &problem, const Point &x);
 
 // [0, 1]^n, with several local minima along each axis and a least value of 0.
 Problem wells(size_t n);
+// The wells, with an objective or a constraint that is `undefined` except near the minimiser.
+Problem island(size_t n, double undefined, bool as_constraint);
 // A slope in a ball, under two constraints, of which the second has no value where the first fails.
 Problem ball(size_t n);
 // Two criteria, the second as the constraint, whose front is sqrt(first) + sqrt(second) = 1.
