@@ -35,64 +35,77 @@ pub fn add_outer(matrix: &mut [f64], factor: f64, x: &[f64]) {
     }
 }
 
-/// The lower triangle `L` of a positive definite matrix `L L'`.
+/// The triangle `L` of a positive definite matrix `L L'`.
 pub struct Cholesky {
     size: usize,
-    /// The diagonal holds reciprocals.
-    lower: Vec<f64>,
+    /// `L'`, with reciprocals on the diagonal.
+    upper: Vec<f64>,
 }
 
 impl Cholesky {
-    /// Factors the matrix with the given entries, or fails if it is not positive definite.
+    /// Factors the symmetric matrix with the given entries, or fails if it is not positive definite.
     pub fn new(size: usize, entry: impl Fn(usize, usize) -> f64) -> Option<Self> {
-        let mut lower = vec![0.0; size * size];
-        // By columns, since the entries of one column do not wait for each other.
-        for j in 0..size {
-            let (row, below) = lower[j * size..].split_at_mut(size);
-            let pivot = entry(j, j) - dot(&row[..j], row);
-            if !(pivot > 0.0 && pivot.is_finite()) {
+        let mut upper = vec![0.0; size * size];
+        for i in 0..size {
+            let (above, row) = upper[..(i + 1) * size].split_at_mut(i * size);
+            let row = &mut row[i..];
+            row.iter_mut().zip(i..).for_each(|(place, j)| *place = entry(i, j));
+            // Whole rows at a time, which vectorises where a sum of products would not.
+            let mut pairs = above.chunks_exact(2 * size);
+            for pair in &mut pairs {
+                let (a, b) = (&pair[i..size], &pair[size + i..]);
+                let (a0, b0) = (a[0], b[0]);
+                row.iter_mut().zip(a.iter().zip(b)).for_each(|(place, (a, b))| *place -= a0 * a + b0 * b);
+            }
+            if let Some(odd @ [first, ..]) = pairs.remainder().get(i..) {
+                add_scaled(row, -first, odd);
+            }
+            if !(row[0] > 0.0 && row[0].is_finite()) {
                 return None;
             }
-            row[j] = pivot.sqrt().recip();
-            for (i, other) in (j + 1..).zip(below.chunks_exact_mut(size)) {
-                other[j] = (entry(i, j) - dot(&row[..j], other)) * row[j];
-            }
+            let scale = row[0].sqrt().recip();
+            row.iter_mut().for_each(|place| *place *= scale);
+            row[0] = scale;
         }
-        Some(Self { size, lower })
+        Some(Self { size, upper })
     }
 
-    fn row(&self, i: usize) -> &[f64] {
-        &self.lower[i * self.size..][..=i]
+    /// Column `i` of `L`: the reciprocal of its diagonal entry, and the entries below.
+    fn column(&self, i: usize) -> (f64, &[f64]) {
+        let row = &self.upper[i * self.size..][..self.size];
+        (row[i], &row[i + 1..])
     }
 
     /// The logarithm of the determinant of the matrix's leading `size` rows and columns.
     pub fn log_determinant(&self, size: usize) -> f64 {
-        (0..size).map(|i| -2.0 * libm::log(self.row(i)[i])).sum()
+        (0..size).map(|i| -2.0 * libm::log(self.column(i).0)).sum()
     }
 
     /// Replaces `x` by `L^-1 x`. A short `x` uses the leading rows.
     pub fn forward(&self, x: &mut [f64]) {
         for i in 0..x.len() {
-            let row = self.row(i);
-            x[i] = (x[i] - dot(&row[..i], x)) * row[i];
+            let (reciprocal, below) = self.column(i);
+            x[i] *= reciprocal;
+            let factor = -x[i];
+            add_scaled(&mut x[i + 1..], factor, below);
         }
     }
 
     /// Replaces `x` by `L'^-1 x`. A short `x` uses the leading rows.
     pub fn backward(&self, x: &mut [f64]) {
         for i in (0..x.len()).rev() {
-            let row = self.row(i);
-            x[i] *= row[i];
-            let factor = -x[i];
-            add_scaled(&mut x[..i], factor, row);
+            let (reciprocal, below) = self.column(i);
+            x[i] = (x[i] - dot(below, &x[i + 1..])) * reciprocal;
         }
     }
 
     /// Replaces `x` by `L x`.
     pub fn multiply(&self, x: &mut [f64]) {
         for i in (0..x.len()).rev() {
-            let row = self.row(i);
-            x[i] = dot(&row[..i], x) + x[i] / row[i];
+            let (reciprocal, below) = self.column(i);
+            let factor = x[i];
+            add_scaled(&mut x[i + 1..], factor, below);
+            x[i] /= reciprocal;
         }
     }
 }

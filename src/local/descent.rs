@@ -24,6 +24,9 @@ const SHRINK_IN_DOUBT: f64 = 0.9;
 /// The share of a constraint model's error that is remembered after the next trial.
 const ERROR_MEMORY: f64 = 0.3;
 
+/// The trials per variable after which a descent, having lasted, is worth more careful models.
+const CAREFUL: usize = 3;
+
 /// The point that a descent wants next.
 #[derive(Clone, Debug)]
 pub struct Proposal {
@@ -54,6 +57,9 @@ pub struct Descent {
     doubtful: bool,
     /// The points spent on the models since the last step.
     repairs: usize,
+    /// The trials told.
+    trials: usize,
+    /// The direction of the last of the repairs.
     last_direction: Vec<f64>,
 }
 
@@ -77,6 +83,7 @@ impl Descent {
             remaining: f64::INFINITY,
             doubtful: false,
             repairs: 0,
+            trials: 0,
             last_direction: Vec::new(),
         }
     }
@@ -89,6 +96,11 @@ impl Descent {
     /// The radius within which the models are trusted.
     pub fn radius(&self) -> f64 {
         self.radius
+    }
+
+    /// The number of trials told.
+    pub fn trials(&self) -> usize {
+        self.trials
     }
 
     /// About how far the minimum is from the centre.
@@ -123,6 +135,7 @@ impl Descent {
 
     /// Takes the trial made for `proposal`. Returns whether it is the new centre.
     pub fn tell(&mut self, proposal: &Proposal, mut sample: Sample) -> bool {
+        self.trials += 1;
         self.check_constraint_models(&sample, proposal.length);
         if proposal.gain > 0.0 {
             self.judge_step(proposal, &sample);
@@ -163,7 +176,7 @@ impl Descent {
             *kept += 1;
             *kept <= Self::capacity(n) || Some(sample.distance(centre)) == newest
         });
-        fit(&mut self.models, centre, &self.samples);
+        fit(&mut self.models, centre, &self.samples, self.trials > CAREFUL * n);
     }
 
     /// A direction in which no sample within `reach` radii shows the objective's slope.

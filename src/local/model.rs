@@ -12,6 +12,8 @@ const NOISE: f64 = 0.01;
 /// The variance of each higher term over that of the one before. The samples choose between them.
 const SMOOTH: f64 = 0.003;
 const ROUGH: f64 = 0.2;
+/// How much lower the deviance, minus twice the log-likelihood, must be to choose the smooth one.
+const PROOF: f64 = 10.0;
 /// The most by which inherited curvature may be scaled up.
 const INHERITANCE: f64 = 1.5;
 
@@ -69,8 +71,9 @@ struct Evidence {
 
 /// Fits each function's model anew, keeping as much of its curvature as the samples bear out.
 ///
-/// The `samples` differ from `centre`, and are sorted by their distance from it.
-pub fn fit(models: &mut [Quadratic], centre: &Sample, samples: &[Sample]) {
+/// The `samples` differ from `centre`, and are sorted by their distance from it. With `careful`, they
+/// may show the last function to be nearly quadratic, which takes a second fit.
+pub fn fit(models: &mut [Quadratic], centre: &Sample, samples: &[Sample], careful: bool) {
     let Some(typical) = samples.get(samples.len() * 4 / 5) else { return };
     let length = typical.distance(centre);
     let mut samples: Vec<&Sample> = samples.iter().collect();
@@ -80,20 +83,22 @@ pub fn fit(models: &mut [Quadratic], centre: &Sample, samples: &[Sample]) {
         steps.extend(sample.point.iter().zip(&centre.point).map(|(u, c)| (u - c) / length));
     }
     let design = Design { centre, samples, steps, length };
-    let last = models.len() - 1;
-    let candidates = [ROUGH, SMOOTH].into_iter().filter_map(|roughness| {
-        let factor = design.covariance(roughness)?;
-        let Evidence { residuals, .. } = design.evidence(&factor, last, &models[last]);
-        let count = residuals.len();
-        let surprise = count as f64 * libm::log(dot(&residuals, &residuals)) + factor.log_determinant(count);
-        Some((surprise + if roughness == ROUGH { 0.0 } else { BIAS }, factor))
-    });
-    let Some((_, factor)) = candidates.reduce(|a, b| if b.0 < a.0 { b } else { a }) else { return };
+    let Some(mut factor) = design.covariance(ROUGH) else { return };
+    if careful && let Some(smooth) = design.covariance(SMOOTH) {
+        let last = models.len() - 1;
+        let deviance = |factor: &Cholesky| {
+            let Evidence { residuals, .. } = design.evidence(factor, last, &models[last]);
+            residuals.len() as f64 * libm::log(dot(&residuals, &residuals))
+                + factor.log_determinant(residuals.len())
+        };
+        if deviance(&smooth) + PROOF < deviance(&factor) {
+            factor = smooth;
+        }
+    }
     for (function, model) in models.iter_mut().enumerate() {
         design.update(&factor, function, model);
     }
 }
-const BIAS: f64 = 10.0;
 
 impl Design<'_> {
     fn step(&self, i: usize) -> &[f64] {

@@ -1,5 +1,6 @@
 //! Every trial of a search, with its point in the unit box.
 
+use crate::cpu::prefetch;
 use crate::local::Sample;
 use crate::memory::{Grow, OutOfMemory};
 use crate::trial::Outcome;
@@ -78,6 +79,13 @@ impl Archive {
     pub fn outcome(&self, id: TrialId) -> Outcome {
         let Record { index, value, .. } = self.records[id as usize];
         Outcome { index, value }
+    }
+
+    /// Fetches a trial that will be needed soon.
+    pub fn prefetch(&self, id: TrialId) {
+        prefetch(&self.records, id as usize);
+        prefetch(&self.points, id as usize * self.variables);
+        prefetch(&self.points, (id as usize + 1) * self.variables - 1);
     }
 
     pub fn mark(&self, id: TrialId) -> Mark {

@@ -13,13 +13,15 @@ use crate::trial::Outcome;
 const MOST_RUNS: usize = 64;
 /// In widths of its cell: how far a start must be from any better trial, the first radius of its
 /// descent, and how far that looks for trials to build its first model from.
-const CLEARANCE: f64 = 1.15;
+const CLEARANCE: f64 = 1.1;
 const FIRST_RADIUS: f64 = 0.3;
 const GATHERING: f64 = 3.0;
 /// The first radius at a point that is thought to be near a minimum.
 const HINT_RADIUS: f64 = 0.01;
-/// The looks at neighbours that take about the time of a descent's trial, and so count as one.
-const LOOKS_PER_TRIAL: f64 = 500.0;
+/// Checking candidates costs no trials but does cost time. So it is limited to this many looks at
+/// neighbours per variable and trial allowed, and taking a candidate counts as some looks too.
+const LOOKS: f64 = 40.0;
+const LOOKS_TO_TAKE: f64 = 8.0;
 /// Models can be wrong, so a dropped descent is taken up again when its cell is next cut, with its
 /// prospect multiplied by this. A hint counts as dropped so often that it is followed to the bottom.
 const DOUBT: f64 = 3.0;
@@ -38,7 +40,6 @@ struct Run {
     centre: TrialId,
     next: Proposal,
     outstanding: bool,
-    trials: usize,
     /// The descents that were dropped on the way to its start.
     drops: u8,
     /// The cuts that it waits between trials, and the cut that it waits for. Once it has found the
@@ -88,13 +89,22 @@ pub struct Basins {
     /// Trials that are thought to be near a minimum, and await their descents.
     hints: Vec<TrialId>,
     runs: Slab<Run>,
+    /// The trials that count against the allowance, and the looks.
     spent: f64,
+    looks: f64,
 }
 
 impl Basins {
     /// Descents end once their radius is below `tolerance`.
     pub fn new(tolerance: f64) -> Self {
-        Self { tolerance, candidates: Queue::default(), hints: Vec::new(), runs: Slab::new(), spent: 0.0 }
+        Self {
+            tolerance,
+            candidates: Queue::default(),
+            hints: Vec::new(),
+            runs: Slab::new(),
+            spent: 0.0,
+            looks: 0.0,
+        }
     }
 
     /// Whether no descent is under way.
@@ -145,7 +155,6 @@ impl Basins {
         let run = &mut self.runs[key];
         self.spent += f64::from(run.wait == 0);
         run.outstanding = true;
-        run.trials += 1;
         Some((key, &run.next.point))
     }
 
@@ -154,7 +163,7 @@ impl Basins {
         cells.set_mark(trial, Mark::Claimed);
         let run = &mut self.runs[key];
         run.outstanding = false;
-        let mut over = run.trials >= LONGEST_RUN * run.next.point.len();
+        let mut over = run.descent.trials() >= LONGEST_RUN * run.next.point.len();
         if run.descent.tell(&run.next, cells.archive().sample(trial)) {
             run.centre = trial;
             // It has come upon a lower trial, which has a descent of its own or will get one.
@@ -187,14 +196,15 @@ impl Basins {
         if let Mark::Open { drops } = archive.mark(best) {
             return Some((best, cells.leaf(ROOT, archive.point(best)), drops));
         }
-        while self.spent < allowance {
+        while self.spent < allowance && self.looks < LOOKS * archive.variables() as f64 * allowance {
             let leaf = self.candidates.pop()?;
             let trial = cells.best(leaf)?;
+            self.looks += LOOKS_TO_TAKE;
             if cells.is_leaf(leaf)
                 && let Mark::Open { drops } = archive.mark(trial)
             {
                 let (beaten, looks) = cells.is_beaten_within(trial, leaf, CLEARANCE * cells.width(leaf));
-                self.spent += f64::from(looks) / LOOKS_PER_TRIAL;
+                self.looks += f64::from(looks);
                 if !beaten {
                     return Some((trial, leaf, drops));
                 }
@@ -213,8 +223,8 @@ impl Basins {
             descent.learn(archive.sample(neighbour));
         }
         if let Some(next) = descent.propose(self.tolerance) {
-            let (outstanding, trials, wait, due) = Default::default();
-            self.runs.insert(Run { descent, centre, next, outstanding, trials, drops, wait, due });
+            let (outstanding, wait, due) = Default::default();
+            self.runs.insert(Run { descent, centre, next, outstanding, drops, wait, due });
         }
     }
 }

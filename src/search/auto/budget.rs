@@ -13,8 +13,8 @@ const LARGEST_ESCAPE_SHARE: f64 = 3.0;
 /// This over the number of variables is the cuts before escapes begin.
 const ESCAPE_DELAY: f64 = 240.0;
 /// The cuts from which the shares fade, which keeps the time per trial down in a long search.
-const DESCENT_FADE: f64 = 500.0;
-const ESCAPE_FADE: f64 = 5000.0;
+const DESCENT_FADE: f64 = 1500.0;
+const ESCAPE_FADE: f64 = 10_000.0;
 
 /// The plan of one search.
 #[derive(Clone, Copy, Debug)]
@@ -67,15 +67,19 @@ impl Budget {
 
     /// The trials that descents may have taken after `cuts`; none while it is too early for any.
     pub fn for_descents(&self, cuts: u64) -> Option<f64> {
-        let fading = |cuts: f64| cuts / (1.0 + cuts / DESCENT_FADE).sqrt();
         (cuts >= Self::first_cuts(self.variables))
-            .then(|| DESCENT_SHARE * fading(cuts.min(self.enough) as f64))
+            .then(|| DESCENT_SHARE * faded(cuts.min(self.enough), DESCENT_FADE))
     }
 
     /// The same for escapes. They get more with more variables, where covering the box achieves less.
     pub fn for_escapes(&self, cuts: u64) -> f64 {
-        let (n, cuts) = (self.variables as f64, cuts as f64);
-        (ESCAPE_SHARE * n * n).min(LARGEST_ESCAPE_SHARE) * (cuts - ESCAPE_DELAY / n)
-            / (1.0 + cuts / ESCAPE_FADE).sqrt()
+        let n = self.variables as f64;
+        (ESCAPE_SHARE * n * n).min(LARGEST_ESCAPE_SHARE) * (faded(cuts, ESCAPE_FADE) - ESCAPE_DELAY / n)
     }
+}
+
+/// About `cuts` up to `fade`, and growing as their fourth root far beyond.
+fn faded(cuts: u64, fade: f64) -> f64 {
+    let root = (1.0 + cuts as f64 / fade).sqrt();
+    cuts as f64 / (root * root.sqrt())
 }

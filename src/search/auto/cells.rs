@@ -4,6 +4,7 @@
 //! each leaf lists its trials, so they also serve as a k-d tree.
 
 use super::archive::{Archive, Mark, TrialId};
+use crate::cpu::prefetch;
 use crate::memory::{Grow, OutOfMemory};
 use crate::trial::Outcome;
 
@@ -19,8 +20,9 @@ struct Cell {
     /// With `index`, the best outcome inside.
     value: f64,
     index: u16,
-    /// The number of cuts between the box and this cell.
-    level: u16,
+    /// The number of cuts between the box and this cell, and the axis of the next.
+    level: u8,
+    axis: u8,
     parent: CellId,
     /// The lower half, which the upper one follows; `NONE` for a leaf.
     halves: CellId,
@@ -57,8 +59,16 @@ pub struct Cells {
 
 impl Cells {
     pub fn new(variables: usize) -> Self {
-        let root =
-            Cell { value: 0.0, index: 0, level: 0, parent: NONE, halves: NONE, best: NONE, middle: 0.5 };
+        let root = Cell {
+            value: 0.0,
+            index: 0,
+            level: 0,
+            axis: 0,
+            parent: NONE,
+            halves: NONE,
+            best: NONE,
+            middle: 0.5,
+        };
         Self { archive: Archive::new(variables), cells: vec![root], next: Vec::new() }
     }
 
@@ -72,6 +82,19 @@ impl Cells {
 
     fn cell(&self, id: CellId) -> &Cell {
         &self.cells[id as usize]
+    }
+
+    /// Fetches a cell that will be cut soon.
+    pub fn prefetch(&self, id: CellId) {
+        prefetch(&self.cells, id as usize);
+    }
+
+    /// Fetches the best trial of a cell that has been fetched.
+    pub fn prefetch_trial(&self, id: CellId) {
+        let Cell { best, parent, .. } = *self.cell(id);
+        prefetch(&self.cells, parent as usize);
+        prefetch(&self.next, best as usize);
+        self.archive.prefetch(best);
     }
 
     /// The number of cuts between the box and the cell.
@@ -103,22 +126,19 @@ impl Cells {
         ((half - 1) ^ 1) + 1
     }
 
-    fn axis(&self, level: u16) -> usize {
-        (u32::from(level) % self.archive.variables() as u32) as usize
-    }
-
     /// How the cell is cut, unless it is a leaf.
     #[inline]
     pub fn cut(&self, id: CellId) -> Option<Cut> {
-        let &Cell { level, middle, halves, .. } = self.cell(id);
-        (halves != NONE).then(|| Cut { axis: self.axis(level), middle, halves: [halves, halves + 1] })
+        let &Cell { axis, middle, halves, .. } = self.cell(id);
+        (halves != NONE).then(|| Cut { axis: axis.into(), middle, halves: [halves, halves + 1] })
     }
 
-    /// The side along `axis` of the cells of a level.
-    pub fn side(&self, level: usize, axis: usize) -> f64 {
-        let variables = self.archive.variables();
-        let cuts = (level + variables - 1 - axis) as u32 / variables as u32;
-        f64::from_bits(u64::from(1023 - cuts) << 52)
+    /// The sides of the cells of a level, by axis.
+    pub fn sides(&self, level: usize) -> impl Fn(usize) -> f64 + use<> {
+        let (level, variables) = (level as u32, self.archive.variables() as u32);
+        let (longest, halved) =
+            (f64::from_bits(u64::from(1023 - level / variables) << 52), level % variables);
+        move |axis| if axis < halved as usize { 0.5 * longest } else { longest }
     }
 
     /// The side of a cube of the cell's volume: the length `D` of its interval of the curve.
@@ -188,9 +208,11 @@ impl Cells {
         self.cells.make_room(2)?;
         let lower = CellId::try_from(self.cells.len() + 2).map_err(|_| OutOfMemory)? - 2;
         let cell = *self.cell(leaf);
-        let half = Cell { value: 0.0, index: 0, level: cell.level + 1, parent: leaf, best: NONE, ..cell };
-        let (axis, next_axis) = (self.axis(cell.level), self.axis(half.level));
-        let side = self.side(half.level.into(), next_axis);
+        let axis = usize::from(cell.axis);
+        let next_axis = if axis + 1 == self.archive.variables() { 0 } else { axis + 1 };
+        let (level, parent) = (cell.level + 1, leaf);
+        let half = Cell { value: 0.0, index: 0, level, axis: next_axis as u8, parent, best: NONE, ..cell };
+        let side = self.sides(level.into())(next_axis);
         let middles = if next_axis == axis {
             [cell.middle - 0.5 * side, cell.middle + 0.5 * side]
         } else {

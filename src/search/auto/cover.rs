@@ -12,15 +12,14 @@ use super::queue::Queue;
 use crate::memory::{Grow, OutOfMemory};
 
 /// The evenness is the first times the second to the power of the number of variables.
-const EVENNESS: f64 = 4.0;
-const EVENNESS_PER_VARIABLE: f64 = 0.35;
+const EVENNESS: f64 = 4.5;
+const EVENNESS_PER_VARIABLE: f64 = 0.32;
 /// The reliability that leaves the evenness as it is.
 const USUAL_RELIABILITY: f64 = 3.0;
 /// How far from the middle of its cell a trial lies along each axis, in sides, and by how much that
 /// varies. Without the variation the trials would form a lattice, to which a periodic function is blind.
-const OFFSET: f64 = 0.17;
-const JITTER: f64 = 0.12;
-const SEED: u64 = 1;
+const OFFSET: f64 = 0.15;
+const JITTER: f64 = 0.16;
 
 /// The leaves of one size.
 #[derive(Default)]
@@ -29,18 +28,19 @@ struct Level {
     known: Queue,
     /// Leaves that were given a trial and have not been queued since, and some that have.
     waiting: Vec<CellId>,
-    /// The time of the next turn.
-    turn: f64,
 }
 
 /// The order in which cells are cut.
 pub struct Cover {
     levels: Vec<Level>,
-    /// The levels that may have leaves, coarsest first.
-    open: Vec<usize>,
+    /// Per level: the time of its next turn, negated while it has no leaves.
+    turns: Vec<f64>,
+    /// No coarser level has any.
+    coarsest: usize,
     evenness: f64,
     cuts: u64,
-    random: fastrand::Rng,
+    /// The cell last fetched ahead.
+    fetched: CellId,
 }
 
 impl Cover {
@@ -48,8 +48,14 @@ impl Cover {
     pub fn new(variables: usize, reliability: f64) -> Self {
         let boost = if reliability > 0.0 { (reliability / USUAL_RELIABILITY).min(1e3) } else { 1.0 };
         let evenness = EVENNESS * libm::pow(EVENNESS_PER_VARIABLE * boost, variables as f64);
-        let random = fastrand::Rng::with_seed(SEED);
-        Self { levels: Vec::new(), open: Vec::new(), evenness: evenness.min(1.0), cuts: 0, random }
+        Self {
+            levels: Vec::new(),
+            turns: Vec::new(),
+            coarsest: 0,
+            evenness: evenness.min(1.0),
+            cuts: 0,
+            fetched: ROOT,
+        }
     }
 
     /// The number of cuts so far, each of which took at most one trial.
@@ -59,12 +65,12 @@ impl Cover {
 
     fn level(&mut self, level: usize) -> &mut Level {
         while self.levels.len() <= level {
-            let turn = libm::ldexp(self.evenness, self.levels.len() as i32);
-            self.levels.push(Level { turn, ..Level::default() });
+            self.turns.push(libm::ldexp(self.evenness, self.levels.len() as i32));
+            self.levels.push(Level::default());
         }
-        if let Err(place) = self.open.binary_search(&level) {
-            self.open.insert(place, level);
-        }
+        // A level that ran out of leaves has its turn back.
+        self.turns[level] = self.turns[level].abs();
+        self.coarsest = self.coarsest.min(level);
         &mut self.levels[level]
     }
 
@@ -78,18 +84,23 @@ impl Cover {
     /// Cuts the best leaf of the level whose turn it is, and returns the halves.
     pub fn cut(&mut self, cells: &mut Cells) -> Result<[CellId; 2], OutOfMemory> {
         let leaf = loop {
-            let turns = self.open.iter().map(|&level| self.levels[level].turn).enumerate();
-            let (place, _) = turns.min_by(|a, b| a.1.total_cmp(&b.1)).expect("the box has leaves");
-            let level = &mut self.levels[self.open[place]];
+            // As bits, positive numbers keep their order and come before all negative ones.
+            let turns = self.turns.iter().map(|turn| turn.to_bits()).enumerate().skip(self.coarsest);
+            let (next, _) = turns.min_by_key(|&(_, turn)| turn).expect("the box has leaves");
+            let (level, turn) = (&mut self.levels[next], &mut self.turns[next]);
             match level.known.pop().or_else(|| level.waiting.pop()) {
                 Some(cell) if cells.is_leaf(cell) => {
-                    level.turn += 1.0;
+                    *turn += 1.0;
+                    // Cells come in no order of memory, but each level's next is known some cuts ahead.
+                    let next = level.known.first().unwrap_or(ROOT);
+                    cells.prefetch(next);
+                    cells.prefetch_trial(std::mem::replace(&mut self.fetched, next));
                     break cell;
                 }
                 Some(_) => {}
                 None => {
-                    *level = Level { turn: level.turn, ..Level::default() };
-                    self.open.remove(place);
+                    (*level, *turn) = (Level::default(), -*turn);
+                    self.coarsest += usize::from(next == self.coarsest);
                 }
             }
         };
@@ -107,24 +118,28 @@ impl Cover {
         let level = cells.level(leaf);
         self.level(level).waiting.try_push(leaf)?;
         if leaf == ROOT {
-            point.fill(FIRST);
+            // A third stays a third or two of every smaller cell, and so never lies on a cut.
+            point.fill(1.0 / 3.0);
             return Ok(());
         }
         let other = cells.other_half(leaf);
         let first = cells.members(other).min().expect("one half has the trials");
         let cut = (level - 1) % point.len();
-        for (axis, (u, &from)) in point.iter_mut().zip(cells.archive().point(first)).enumerate() {
-            let side = cells.side(level, axis);
+        let (first, sides) = (cells.archive().point(first), cells.sides(level));
+        // Seeded by the place, so that a cell gets the same point whatever the order of the cuts.
+        let mut random =
+            fastrand::Rng::with_seed(first[cut].to_bits() ^ (level as u64) << 32 ^ first[0].to_bits() >> 7);
+        for (axis, (u, &from)) in point.iter_mut().zip(first).enumerate() {
+            let side = sides(axis);
             let corner = corner(from, side);
             let offset = (from - corner) / side - 0.5;
             let offset = if axis == cut {
                 offset.clamp(-0.25, 0.25) + if leaf > other { 1.0 } else { -1.0 }
             } else {
-                (OFFSET + JITTER * (self.random.f64() - 0.5)).copysign(-offset)
+                (OFFSET + JITTER * (random.f64() - 0.5)).copysign(-offset)
             };
             *u = corner + side * (0.5 + offset);
         }
         Ok(())
     }
 }
-const FIRST: f64 = 0.3333;

@@ -28,6 +28,10 @@ impl Queue {
         Ok(())
     }
 
+    pub fn first(&self) -> Option<CellId> {
+        self.0.peek().map(|key| key.0 as CellId)
+    }
+
     pub fn pop(&mut self) -> Option<CellId> {
         self.0.pop().map(|key| key.0 as CellId)
     }
