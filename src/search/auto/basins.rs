@@ -25,7 +25,9 @@ const LOOKS_TO_TAKE: f64 = 8.0;
 /// Models can be wrong, so a dropped descent is taken up again when its cell is next cut, with its
 /// prospect multiplied by this. A hint counts as dropped so often that it is followed to the bottom.
 const DOUBT: f64 = 3.0;
-const HINT_DROPS: u8 = 30;
+const HINT_DROPS: u8 = 8;
+/// The number of the lowest dropped descents that are followed to the bottom before a search ends.
+const REVIEWS: usize = 3;
 /// The trials per variable after which a descent gives way to the methods that need no model.
 const LONGEST_RUN: usize = 300;
 /// How near its minimum a descent only adds digits, in 1, 2, 3, and 4 or more variables. With many,
@@ -53,11 +55,11 @@ impl Run {
         self.descent.centre().outcome
     }
 
-    /// Whether the run may still end below `best`, or meet a constraint that `best` meets.
-    fn may_beat(&self, best: Outcome) -> bool {
+    /// Whether the run may still end below `best`, or meet a constraint that `best` meets, given
+    /// the doubt that so many `drops` cast on its prospect.
+    fn may_beat(&self, best: Outcome, drops: u8) -> bool {
         let outcome = self.outcome();
         let goal = if best.index > outcome.index { 0.0 } else { best.value };
-        let drops = if self.is_close() { 0 } else { self.drops };
         outcome.value - (0..drops).fold(self.next.prospect, |prospect, _| DOUBT * prospect) <= goal
     }
 
@@ -88,6 +90,9 @@ pub struct Basins {
     candidates: Queue,
     /// Trials that are thought to be near a minimum, and await their descents.
     hints: Vec<TrialId>,
+    /// The trials at which descents were dropped, and how many of them are yet to get a last look.
+    dropped: Queue,
+    reviews: usize,
     runs: Slab<Run>,
     /// The trials that count against the allowance, and the looks.
     spent: f64,
@@ -101,6 +106,8 @@ impl Basins {
             tolerance,
             candidates: Queue::default(),
             hints: Vec::new(),
+            dropped: Queue::default(),
+            reviews: REVIEWS,
             runs: Slab::new(),
             spent: 0.0,
             looks: 0.0,
@@ -134,28 +141,33 @@ impl Basins {
     }
 
     /// The run that goes next and its point, if any should. The lowest has precedence.
-    pub fn ask(&mut self, cells: &mut Cells, progress: Progress) -> Option<(usize, &[f64])> {
+    pub fn ask(
+        &mut self,
+        cells: &mut Cells,
+        progress: Progress,
+    ) -> Result<Option<(usize, &[f64])>, OutOfMemory> {
         let key = loop {
-            self.drop_hopeless(cells);
+            self.drop_hopeless(cells)?;
             let is_ready = |run: &Run| !run.outstanding && (progress.complete || run.due <= progress.cuts);
             let ready = self.runs.iter().filter(|(_, run)| is_ready(run));
             if let Some((key, _)) = ready.min_by(|a, b| a.1.outcome().rank(b.1.outcome())) {
                 break key;
             }
             if self.runs.len() == MOST_RUNS {
-                return None;
+                return Ok(None);
             }
-            if let Some(trial) = self.hints.pop() {
+            if let Some(trial) = self.hints.pop().or_else(|| self.next_review(cells, progress)) {
                 self.start(cells, trial, HINT_RADIUS, HINT_DROPS);
-            } else {
-                let (trial, leaf, drops) = self.next_start(cells, progress.allowance?)?;
+            } else if let Some((trial, leaf, drops)) = self.next_start(cells, progress) {
                 self.start(cells, trial, (FIRST_RADIUS * cells.width(leaf)).min(0.2), drops);
+            } else {
+                return Ok(None);
             }
         };
         let run = &mut self.runs[key];
         self.spent += f64::from(run.wait == 0);
         run.outstanding = true;
-        Some((key, &run.next.point))
+        Ok(Some((key, &run.next.point)))
     }
 
     /// Takes the finished trial of a run.
@@ -177,21 +189,38 @@ impl Basins {
         }
     }
 
-    fn drop_hopeless(&mut self, cells: &mut Cells) {
+    fn drop_hopeless(&mut self, cells: &mut Cells) -> Result<(), OutOfMemory> {
         let best = cells.outcome(ROOT);
-        self.runs.retain(|_, run| {
-            let keep = run.outstanding || run.may_beat(best);
-            if !keep && !(run.is_close() && run.drops > 0) {
+        while let Some((key, _)) =
+            self.runs.iter().find(|(_, run)| !run.outstanding && !run.may_beat(best, run.drops))
+        {
+            let run = self.runs.remove(key);
+            if !run.is_close() || run.may_beat(best, HINT_DROPS / 2) {
                 cells.set_mark(run.centre, Mark::Open { drops: run.drops.saturating_add(1) });
+                self.dropped.push(run.centre, run.outcome())?;
             }
-            keep
-        });
+        }
+        Ok(())
+    }
+
+    /// Once the global search is complete: the lowest dropped descent that none has taken up since.
+    fn next_review(&mut self, cells: &Cells, progress: Progress) -> Option<TrialId> {
+        while progress.complete && self.reviews > 0 {
+            let trial = self.dropped.pop()?;
+            if cells.archive().mark(trial) != Mark::Claimed
+                && !cells.is_beaten_within(trial, ROOT, HINT_RADIUS).0
+            {
+                self.reviews -= 1;
+                return Some(trial);
+            }
+        }
+        None
     }
 
     /// The next trial to descend from, and its leaf: the best of all, or else the best candidate
     /// that has no better trial nearby.
-    fn next_start(&mut self, cells: &Cells, allowance: f64) -> Option<(TrialId, CellId, u8)> {
-        let archive = cells.archive();
+    fn next_start(&mut self, cells: &Cells, progress: Progress) -> Option<(TrialId, CellId, u8)> {
+        let (archive, allowance) = (cells.archive(), progress.allowance?);
         let best = cells.best(ROOT).filter(|_| cells.outcome(ROOT).index > 0)?;
         if let Mark::Open { drops } = archive.mark(best) {
             return Some((best, cells.leaf(ROOT, archive.point(best)), drops));

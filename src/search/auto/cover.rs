@@ -21,6 +21,8 @@ const USUAL_RELIABILITY: f64 = 3.0;
 const OFFSET: f64 = 0.15;
 const JITTER: f64 = 0.16;
 
+/// The coarsest level at which a cell in a corner of the box has the corner itself as its trial.
+const CORNER_LEVEL: usize = 4;
 /// The leaves of one size.
 #[derive(Default)]
 struct Level {
@@ -139,6 +141,11 @@ impl Cover {
                 (OFFSET + JITTER * (random.f64() - 0.5)).copysign(-offset)
             };
             *u = corner + side * (0.5 + offset);
+        }
+        // A minimum in a corner has the least basin to be found by, and concave functions have theirs there.
+        let in_corner = point.iter().enumerate().all(|(axis, u)| u.min(1.0 - u) < sides(axis));
+        if in_corner && level >= (2 * point.len()).max(CORNER_LEVEL) {
+            point.iter_mut().for_each(|u| *u = f64::from(*u > 0.5));
         }
         Ok(())
     }

@@ -79,7 +79,7 @@ impl Hybrid {
             }
             let complete = self.budget.is_complete(cuts);
             let progress = Progress { cuts, allowance: self.budget.for_descents(cuts), complete };
-            if let Some((run, next)) = self.basins.ask(&mut self.cells, progress) {
+            if let Some((run, next)) = self.basins.ask(&mut self.cells, progress)? {
                 point.copy_from_slice(next);
                 break Job::Descent { trial: self.cells.insert(ROOT, point)?, run };
             }
