@@ -54,7 +54,7 @@ TEST_P(Async, NoWorkerWaitsForASlowTrial) {
         for (int slow : {1, 2, 3, 20}) {
             std::atomic<int> begun = 0;
             solve(tapped(wells(n), [&] {
-                if (++begun == slow) {
+                if (++begun == slow && !HasFailure()) {
                     EXPECT_TRUE(eventually([&] { return begun == 3000; }))
                         << n << " variables, trial " << slow;
                 }
