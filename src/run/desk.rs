@@ -83,9 +83,9 @@ impl<D: Dealer> Desk<D> {
         self.dismissed.load(Ordering::Relaxed)
     }
 
-    /// Evaluates points until the dealer is done or the threads are dismissed. `spent` hears how
-    /// long each evaluation took.
-    pub fn work(&self, evaluator: &Evaluator<'_>, spent: &(dyn Fn(Duration) + Sync)) {
+    /// Evaluates points until the dealer is done or the threads are dismissed. `busy` hears when
+    /// each evaluation begins and ends.
+    pub fn work(&self, evaluator: &Evaluator<'_>, busy: &(dyn Fn(bool) + Sync)) {
         // Whatever ends one thread's work, a panic included, must not leave the others waiting.
         let _dismissal = Dismissal(self);
         let domain = &evaluator.problem.domain;
@@ -101,9 +101,9 @@ impl<D: Dealer> Desk<D> {
                     } else {
                         drop(dealer)
                     }
-                    let start = Instant::now();
+                    busy(true);
                     let count = evaluator.evaluate(&x, &mut values);
-                    spent(start.elapsed());
+                    busy(false);
                     (dealer, told) = (self.lock(), true);
                     dealer.tell(slot, count.map(|count| &values[..count]));
                 }

@@ -82,12 +82,12 @@ fn run_with_helpers<'a>(
     while std::mem::take(&mut eager) || run_until(&mut session, evaluator, &mut Alone, Some(&mut gauge)) {
         let Some(pool) = started.get_or_insert_with(|| Pool::start(helpers)) else { continue };
         let (desk, account) = (Desk::new(session), Mutex::new(Account::new()));
-        let spent = |time| {
-            if account.lock().is_ok_and(|mut account| !account.pays(time)) {
+        let busy = |begins| {
+            if account.lock().is_ok_and(|mut account| !account.pays(begins)) {
                 desk.dismiss();
             }
         };
-        pool.run(|_| desk.work(evaluator, &spent), || desk.work(evaluator, &spent));
+        pool.run(|_| desk.work(evaluator, &busy), || desk.work(evaluator, &busy));
         session = desk.into_inner();
         // Each disappointment makes the next attempt rarer, which bounds what attempts can cost.
         gauge = Gauge::new(gauge.needed.saturating_mul(4).min(Duration::from_secs(1)));
@@ -130,26 +130,31 @@ impl Gauge {
 /// Compares the time since the pool joined with what one thread would have needed.
 struct Account {
     start: Instant,
+    /// The time spent in evaluations up to `last`, those still in progress included.
     evaluating: Duration,
-    evaluations: u32,
+    last: Instant,
+    in_progress: u32,
+    finished: u32,
 }
 
 impl Account {
     fn new() -> Self {
-        Self { start: Instant::now(), evaluating: Duration::ZERO, evaluations: 0 }
+        let start = Instant::now();
+        Self { start, evaluating: Duration::ZERO, last: start, in_progress: 0, finished: 0 }
     }
 
-    fn pays(&mut self, evaluation: Duration) -> bool {
-        self.evaluating += evaluation;
-        self.evaluations += 1;
+    /// Notes that an evaluation begins or ends, and returns whether the pool should stay.
+    fn pays(&mut self, begins: bool) -> bool {
+        let now = Instant::now();
+        self.evaluating += (now - std::mem::replace(&mut self.last, now)) * self.in_progress;
+        self.in_progress = if begins { self.in_progress + 1 } else { self.in_progress - 1 };
+        self.finished += u32::from(!begins);
         // A thread's start, or one pause by the scheduler, should not decide.
-        if self.evaluations < 64 {
-            return true;
-        }
-        let pays = self.evaluating >= COSTLY * self.evaluations
-            || self.start.elapsed() <= self.evaluating + MOST_LOSS;
-        if self.evaluations == 4096 {
-            *self = Self::new();
+        let pays = self.finished < 64
+            || self.evaluating >= COSTLY * self.finished
+            || now - self.start <= self.evaluating + MOST_LOSS;
+        if self.finished == 4096 {
+            *self = Self { in_progress: self.in_progress, ..Self::new() };
         }
         pays
     }

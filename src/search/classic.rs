@@ -188,7 +188,12 @@ impl<L: Line> Classic<L> {
             |span: &Span| self.terms[span.index()].normalise(self.terms[span.index()].characteristic(span));
         let own = &self.partition.spans()[id as usize];
         let least = own.length.max(self.accuracy.unwrap_or(0.0));
-        let outranks = |span: &Span| span.length > least && span.index() > 0 && rate(span) > rate(own);
+        let outranks = |other: Id| {
+            let span = &self.partition.spans()[other as usize];
+            let is_rated = span.index() > 0 || self.partition.top() == 0;
+            span.length > least
+                && if is_rated { rate(span) > rate(own) } else { self.partition.is_overdue(other) }
+        };
         self.awaits_end || self.partition.busy().any(outranks)
     }
 

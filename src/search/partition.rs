@@ -158,11 +158,16 @@ impl<L: Line> Partition<L> {
     }
 
     /// The intervals that have outstanding points.
-    pub fn busy(&self) -> impl Iterator<Item = &Span> {
-        self.pending.iter().map(|(_, pending)| &self.spans[pending.interval as usize])
+    pub fn busy(&self) -> impl Iterator<Item = Id> {
+        self.pending.iter().map(|(_, pending)| pending.interval)
     }
 
-    /// The longest free interval with two undefined ends, if it is due or `anyway` is set.
+    /// Whether an interval with two undefined ends has become too long.
+    pub fn is_overdue(&self, id: Id) -> bool {
+        self.line.share(self.bounds(id)) * self.spans.len() as f64 > UNDEFINED_SPACING
+    }
+
+    /// The longest free interval with two undefined ends, if it is overdue or `anyway` is set.
     ///
     /// Such an interval has no characteristic. Splitting it as the trials grow in number finds any
     /// defined island in the end, at a bounded share of the trials.
@@ -172,9 +177,7 @@ impl<L: Line> Partition<L> {
             return Ok(None);
         }
         let longest = self.undefined.first(left_of(&self.bounds))?.map(|entry| entry.id);
-        Ok(longest.filter(|&id| {
-            anyway || self.line.share(self.bounds(id)) * self.spans.len() as f64 > UNDEFINED_SPACING
-        }))
+        Ok(longest.filter(|&id| anyway || self.is_overdue(id)))
     }
 
     /// Takes an interval out of the queues until it is split; for good, if no point is opened in it.
