@@ -63,7 +63,7 @@ def parse_arguments() -> argparse.Namespace:
         for name in ("methods", "problems", "count", "seeds", "plots"):
             if getattr(arguments, name) != parser.get_default(name):
                 parser.error(f"--write-docs cannot go with --{name}: the page describes the default")
-        arguments.plots = PAGE.parent / "images"
+        arguments.plots = PAGE.parent / "img"
     return arguments
 
 
