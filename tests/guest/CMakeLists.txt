@@ -2,7 +2,7 @@ find_package(Threads REQUIRED)
 
 add_executable(guest_host host_test.cpp)
 agp_uses_api_support(guest_host)
-target_link_libraries(guest_host PRIVATE api_threads GTest::gtest_main)
+target_link_libraries(guest_host PRIVATE api_threads GTest::gtest_main ${CMAKE_DL_LIBS})
 add_test(NAME guest.host COMMAND guest_host --gtest_brief=1)
 
 foreach(client fp_traps memory_cap struct_sizes tour)

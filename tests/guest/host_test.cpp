@@ -2,7 +2,9 @@
 #include "support.hpp"
 
 #include <csignal>
+#include <cstring>
 #include <dirent.h>
+#include <dlfcn.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -17,6 +19,19 @@ size_t entries(const char *folder) {
     closedir(listing);
     return count;
 }
+
+std::vector<void (*)(int)> handlers() {
+    std::vector<void (*)(int)> all;
+    for (int number = 1; number < 32; ++number) {
+        struct sigaction action = {};
+        sigaction(number, nullptr, &action);
+        all.push_back(action.sa_handler);
+    }
+    return all;
+}
+
+// An MPI library can bring handlers of its own when it is loaded, as UCX does under Debian's MPICH.
+const auto handlers_at_start = handlers();
 
 struct Host : EveryWay {
     Host() {
@@ -49,16 +64,14 @@ TEST_P(Host, NothingIsPrinted) {
 }
 
 TEST_P(Host, SignalsAndFilesAreLeftAlone) {
-    const auto expect_no_handler = [] {
-        for (int number = 1; number < 32; ++number) {
-            struct sigaction action;
-            ASSERT_EQ(sigaction(number, nullptr, &action), 0);
-            EXPECT_TRUE(action.sa_handler == SIG_DFL || action.sa_handler == SIG_IGN) << "signal " << number;
-        }
-    };
+    for (auto handler : handlers_at_start) {
+        Dl_info owner;
+        EXPECT_FALSE(dladdr(reinterpret_cast<void *>(handler), &owner) &&
+                     std::strstr(owner.dli_fname, "libagp"));
+    }
     const size_t files = entries("/proc/self/fd");
-    exercise(expect_no_handler);
-    expect_no_handler();
+    exercise([] { EXPECT_EQ(handlers(), handlers_at_start); });
+    EXPECT_EQ(handlers(), handlers_at_start);
     EXPECT_EQ(entries("/proc/self/fd"), files);
 }
 
