@@ -5,7 +5,8 @@ set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
-all_stages=(lint rust openmpi mpich)
+default_stages=(lint rust openmpi mpich)
+all_stages=("${default_stages[@]}" benches)
 openmpi_cc=${OPENMPI_CC:-mpicc.openmpi}
 mpich_cc=${MPICH_CC:-mpicc.mpich}
 build=$PWD/build-test
@@ -57,13 +58,14 @@ lint() {
 
 rust() { step "Rust tests" cargo test --locked --no-fail-fast; }
 
-# build_with MPI WRAPPER TARGET
+# build_with FOLDER WRAPPER TARGET [CMAKE ARGUMENT...]
 build_with() {
     configure "$build/$1" -G Ninja -DAGP_STRICT=ON -DAGP_WITH_MPI=ON -DMPI_C_COMPILER="$(command -v "$2")" \
-        -DPython3_EXECUTABLE="$venv/bin/python" && cmake --build "$build/$1" --target "$3" -- -k 0
+        -DPython3_EXECUTABLE="$venv/bin/python" "${@:4}" &&
+        cmake --build "$build/$1" --target "$3" -- -k 0
 }
 
-# test_with MPI [CTEST ARGUMENT...]
+# test_with FOLDER [CTEST ARGUMENT...]
 test_with() {
     ctest --test-dir "$build/$1" --output-on-failure --no-tests=error --timeout 600 \
         --parallel "$CMAKE_BUILD_PARALLEL_LEVEL" "${@:2}"
@@ -79,7 +81,14 @@ mpich() {
     step "MPI tests with MPICH" test_with mpich --label-regex mpi
 }
 
-(($#)) || set -- "${all_stages[@]}"
+# Only on request: the peers' packages are large.
+benches() {
+    provide libnlopt-cxx-dev libdlib-dev
+    step "build the benchmarks" build_with benches "$openmpi_cc" agp_benchmarks -DAGP_BUILD_BENCHMARKS=ON
+    step "test the benchmarks" test_with benches --tests-regex _benchmark
+}
+
+(($#)) || set -- "${default_stages[@]}"
 for stage; do
     [[ " ${all_stages[*]} " == *" $stage "* ]] || die "No stage $stage; the stages are: ${all_stages[*]}"
 done
