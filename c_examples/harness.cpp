@@ -23,15 +23,17 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using Seconds = std::chrono::duration<double>;
 
-const char usage[] = "usage: harness [--eps E] [--threads N] [--cost SECONDS]\n"
+const char usage[] = "usage: harness [--eps E] [--threads N] [--cost SECONDS] [--only hansen|parabola]\n"
                      "  --eps      accuracy in x (default 0.01)\n"
                      "  --threads  threads of the thread schemes, 1 to 1024 (default 4)\n"
-                     "  --cost     busy time added to each evaluation of a Hansen function (default 0)\n";
+                     "  --cost     busy time added to each evaluation of a Hansen function (default 0)\n"
+                     "  --only     one experiment of the two\n";
 
 struct Settings {
     double eps = 0.01;
     uint32_t threads = 4;
     double cost = 0;
+    std::string only = "";
 };
 
 enum class Workers { none, threads, ranks };
@@ -208,6 +210,8 @@ std::optional<Settings> parse(int argc, char **argv) {
             settings.cost = value;
         } else if (number && flag == "--threads" && value == std::clamp(std::floor(value), 1.0, 1024.0)) {
             settings.threads = static_cast<uint32_t>(value);
+        } else if (flag == "--only" && (text == std::string("hansen") || text == std::string("parabola"))) {
+            settings.only = text;
         } else {
             if (rank == 0) std::fprintf(stderr, "harness: cannot use '%s %s'\n%s", argv[i], text, usage);
             return std::nullopt;
@@ -223,8 +227,8 @@ int run_experiments(int argc, char **argv) {
     }
     const std::optional<Settings> settings = parse(argc, argv);
     if (!settings) return 2;
-    hansen_experiment(*settings);
-    parabola_experiment(settings->threads);
+    if (settings->only != "parabola") hansen_experiment(*settings);
+    if (settings->only != "hansen") parabola_experiment(settings->threads);
     if (rank == 0) std::puts(all_right ? "\nEvery answer is right." : "\nSome answers are WRONG.");
     return all_right ? 0 : 1;
 }

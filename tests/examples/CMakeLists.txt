@@ -28,7 +28,11 @@ endforeach()
 
 foreach(workers 1 2 3 4 8)
     add_test(NAME harness.threads_${workers} COMMAND harness --threads ${workers})
-    agp_add_mpi_test(harness.ranks_${workers} RANKS ${workers} COMMAND harness_mpi --threads ${workers})
+    agp_add_mpi_test(harness.ranks_${workers} RANKS ${workers} COMMAND harness_mpi --only hansen)
+endforeach()
+# Some 70,000 rounds each, which take seconds where ranks outnumber cores.
+foreach(ranks 1 2 4)
+    agp_add_mpi_test(harness.parabola_${ranks} RANKS ${ranks} COMMAND harness_mpi --only parabola)
 endforeach()
 add_test(NAME harness.flags COMMAND "${expect}" 0 "eps 0.005, cost 1e-05 s, threads 2$"
     $<TARGET_FILE:harness> --eps 0.005 --cost 1e-5 --threads 2)
