@@ -76,11 +76,6 @@ impl Cholesky {
         (row[i], &row[i + 1..])
     }
 
-    /// The logarithm of the determinant of the matrix's leading `size` rows and columns.
-    pub fn log_determinant(&self, size: usize) -> f64 {
-        (0..size).map(|i| -2.0 * libm::log(self.column(i).0)).sum()
-    }
-
     /// Replaces `x` by `L^-1 x`. A short `x` uses the leading rows.
     pub fn forward(&self, x: &mut [f64]) {
         for i in 0..x.len() {

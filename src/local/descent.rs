@@ -19,13 +19,17 @@ const GOOD: f64 = 0.6;
 const PROSPECT_INSIDE: f64 = 2.0;
 const PROSPECT_ON_RIM: f64 = 10.0;
 /// The radius after a failed step, as a share of that before: if near samples vouched for the model, and if not.
-const SHRINK: f64 = 0.6;
+const SHRINK: f64 = 0.7;
 const SHRINK_IN_DOUBT: f64 = 0.9;
 /// The share of a constraint model's error that is remembered after the next trial.
 const ERROR_MEMORY: f64 = 0.3;
-
-/// The trials per variable after which a descent, having lasted, is worth more careful models.
-const CAREFUL: usize = 3;
+/// How far a point keeps clear of a constraint, as a share of its step: at least, at least if it is
+/// only there to improve the models, and at most.
+const LEAST_MARGIN: f64 = 1e-7;
+const REPAIR_MARGIN: f64 = 0.003;
+const WIDEST_MARGIN: f64 = 0.2;
+/// The share of a step's gain that the margins must leave, or the descent would stall beside an edge.
+const GAIN_LEFT: f64 = 0.2;
 
 /// The point that a descent wants next.
 #[derive(Clone, Debug)]
@@ -59,8 +63,8 @@ pub struct Descent {
     repairs: usize,
     /// The trials told.
     trials: usize,
-    /// The direction of the last of the repairs.
-    last_direction: Vec<f64>,
+    /// The last trial was undefined, so downhill is the wrong way to look.
+    strayed: bool,
 }
 
 impl Descent {
@@ -84,7 +88,7 @@ impl Descent {
             doubtful: false,
             repairs: 0,
             trials: 0,
-            last_direction: Vec::new(),
+            strayed: false,
         }
     }
 
@@ -136,6 +140,7 @@ impl Descent {
     /// Takes the trial made for `proposal`. Returns whether it is the new centre.
     pub fn tell(&mut self, proposal: &Proposal, mut sample: Sample) -> bool {
         self.trials += 1;
+        self.strayed = sample.outcome.index == 0 && !(self.strayed && proposal.gain == 0.0);
         self.check_constraint_models(&sample, proposal.length);
         if proposal.gain > 0.0 {
             self.judge_step(proposal, &sample);
@@ -152,9 +157,9 @@ impl Descent {
         &self.models[self.models.len() - 1]
     }
 
-    fn region(&self) -> Region<'_> {
+    fn region(&self, margins: (f64, f64)) -> Region<'_> {
         let constraints = &self.models[..self.errors.len()];
-        Region { centre: &self.centre.point, radius: self.radius, constraints, errors: &self.errors }
+        Region { centre: &self.centre.point, radius: self.radius, constraints, errors: &self.errors, margins }
     }
 
     fn proposal(&self, step: &[f64], gain: f64, prospect: f64) -> Proposal {
@@ -176,7 +181,7 @@ impl Descent {
             *kept += 1;
             *kept <= Self::capacity(n) || Some(sample.distance(centre)) == newest
         });
-        fit(&mut self.models, centre, &self.samples, self.trials > CAREFUL * n);
+        fit(&mut self.models, centre, &self.samples);
     }
 
     /// A direction in which no sample within `reach` radii shows the objective's slope.
@@ -186,7 +191,7 @@ impl Descent {
         missing_direction(&self.centre.point, points, self.radius, reach * self.radius)
     }
 
-    /// A point in a direction that the samples lack: downhill, unless the other way has more room.
+    /// A point in a direction that the samples lack: downhill, unless the other way is more promising.
     fn repair(&mut self) -> Option<Proposal> {
         let n = self.centre.point.len();
         let direction = self.gap(if self.doubtful { NEAR } else { FAR }).filter(|_| self.repairs <= n)?;
@@ -194,25 +199,23 @@ impl Descent {
         let go = |sign: f64| {
             let pull = direction.iter().map(|entry| sign * entry).collect();
             let pull = Quadratic { gradient: pull, ..Quadratic::flat(n) };
-            let step = self.region().minimise(&pull);
+            let step = self.region((REPAIR_MARGIN, WIDEST_MARGIN)).minimise(&pull);
             (-pull.change(&step) / self.radius, step)
         };
         let downhill = if dot(&self.objective().gradient, &direction) > 0.0 { 1.0 } else { -1.0 };
-        // After a point that told nothing, the other way is the better bet.
-        let sign = if self.repairs > 1 && direction == self.last_direction { -downhill } else { downhill };
+        let sign = if self.strayed { -downhill } else { downhill };
         let mut best = go(sign);
         if best.0 < 0.5 {
             best = std::cmp::max_by(best, go(-sign), |a, b| a.0.total_cmp(&b.0));
         }
-        self.last_direction = direction;
         self.doubtful = false;
         (best.0 > 0.01).then(|| self.proposal(&best.1, 0.0, f64::INFINITY))
     }
 
     /// The models' best point, unless it is too near or gains too little to tell anything.
     fn step(&mut self, tolerance: f64) -> Option<Proposal> {
-        let step = self.region().minimise(self.objective());
-        let (gain, length) = (-self.objective().change(&step) * self.objective().unit, norm(&step));
+        let (gain, step) = self.best_step();
+        let length = norm(&step);
         let visible = gain > f64::EPSILON * self.centre.outcome.value.abs();
         if !(visible && length > 0.5 * tolerance.max(0.01 * self.radius)) {
             return None;
@@ -222,6 +225,20 @@ impl Descent {
         self.remaining = if inside && self.accurate { length } else { f64::INFINITY };
         let prospect = gain * if inside { PROSPECT_INSIDE } else { PROSPECT_ON_RIM } + self.surprise;
         Some(self.proposal(&step, gain, prospect))
+    }
+
+    /// The models' best step with the widest margins that it can afford, after its gain.
+    fn best_step(&self) -> (f64, Vec<f64>) {
+        let within = |margin: f64| {
+            let step = self.region((LEAST_MARGIN, margin)).minimise(self.objective());
+            (-self.objective().change(&step) * self.objective().unit, step)
+        };
+        let boldest = within(0.0);
+        if self.errors.is_empty() {
+            return boldest;
+        }
+        let mut safer = [1.0, 0.1, 0.01, 0.001].into_iter().map(|share| within(share * WIDEST_MARGIN));
+        safer.find(|(gain, _)| *gain >= GAIN_LEFT * boldest.0).unwrap_or(boldest)
     }
 
     fn check_constraint_models(&mut self, sample: &Sample, length: f64) {
@@ -246,6 +263,9 @@ impl Descent {
         if gain >= FAIR * proposal.gain {
             let stretch = if gain >= GOOD * proposal.gain { 2.0 } else { 1.0 };
             self.radius = (0.5 * self.radius).max(stretch * proposal.length).min(0.5);
+        } else if 0 < new.index && new.index < old.index {
+            // The violated constraint's model has learnt from it, and the objective's is not to blame.
+            self.radius *= SHRINK;
         } else if new.index == 0 || self.gap(NEAR).is_none() {
             self.radius = proposal.length.clamp(0.1 * self.radius, SHRINK * self.radius);
         } else {

@@ -3,7 +3,7 @@
 use super::dense::{add_scaled, dot, norm};
 
 /// A sample adds a direction if this share of its step is at right angles to those before.
-const PIVOT: f64 = 0.1;
+const PIVOT: f64 = 0.05;
 
 /// A unit vector at right angles to the steps from `centre` to the `points` within `reach`, unless
 /// those span the space. Steps that are tiny against `radius` do not count.

@@ -6,14 +6,10 @@
 use super::Sample;
 use super::dense::{Cholesky, add_outer, add_scaled, dot};
 
-/// The variances of the slope and of what no polynomial explains, where the curvature's is 1.
-const SLOPE: f64 = 100.0;
-const NOISE: f64 = 0.01;
-/// The variance of each higher term over that of the one before. The samples choose between them.
-const SMOOTH: f64 = 0.003;
-const ROUGH: f64 = 0.2;
-/// How much lower the deviance, minus twice the log-likelihood, must be to choose the smooth one.
-const PROOF: f64 = 10.0;
+/// The variance of the slope, where the curvature's is 1.
+const SLOPE: f64 = 500.0;
+/// The variance of each higher term over that of the one before.
+const ROUGHNESS: f64 = 0.05;
 /// The most by which inherited curvature may be scaled up.
 const INHERITANCE: f64 = 1.5;
 
@@ -49,6 +45,17 @@ impl Quadratic {
     }
 }
 
+/// Fits each function's model anew, keeping as much of its curvature as the samples bear out.
+///
+/// The `samples` differ from `centre`, and are sorted by their distance from it.
+pub fn fit(models: &mut [Quadratic], centre: &Sample, samples: &[Sample]) {
+    let Some(design) = Design::new(centre, samples, models.len()) else { return };
+    let Some(covariance) = design.covariance() else { return };
+    for (function, model) in models.iter_mut().enumerate() {
+        design.update(&covariance, function, model);
+    }
+}
+
 /// The samples as seen from the centre.
 struct Design<'a> {
     centre: &'a Sample,
@@ -60,91 +67,61 @@ struct Design<'a> {
     length: f64,
 }
 
-/// What the samples show of one function.
-struct Evidence {
-    unit: f64,
-    /// The factor on the old model's Hessian that explains most.
-    inheritance: f64,
-    /// What is left to explain, as independent terms of equal variance.
-    residuals: Vec<f64>,
-}
-
-/// Fits each function's model anew, keeping as much of its curvature as the samples bear out.
-///
-/// The `samples` differ from `centre`, and are sorted by their distance from it. With `careful`, they
-/// may show the last function to be nearly quadratic, which takes a second fit.
-pub fn fit(models: &mut [Quadratic], centre: &Sample, samples: &[Sample], careful: bool) {
-    let Some(typical) = samples.get(samples.len() * 4 / 5) else { return };
-    let length = typical.distance(centre);
-    let mut samples: Vec<&Sample> = samples.iter().collect();
-    samples.sort_by_key(|sample| std::cmp::Reverse(sample.values.len().min(models.len())));
-    let mut steps = Vec::with_capacity(samples.len() * centre.point.len());
-    for sample in &samples {
-        steps.extend(sample.point.iter().zip(&centre.point).map(|(u, c)| (u - c) / length));
-    }
-    let design = Design { centre, samples, steps, length };
-    let Some(mut factor) = design.covariance(ROUGH) else { return };
-    if careful && let Some(smooth) = design.covariance(SMOOTH) {
-        let last = models.len() - 1;
-        let deviance = |factor: &Cholesky| {
-            let Evidence { residuals, .. } = design.evidence(factor, last, &models[last]);
-            residuals.len() as f64 * libm::log(dot(&residuals, &residuals))
-                + factor.log_determinant(residuals.len())
-        };
-        if deviance(&smooth) + PROOF < deviance(&factor) {
-            factor = smooth;
+impl<'a> Design<'a> {
+    fn new(centre: &'a Sample, samples: &'a [Sample], functions: usize) -> Option<Self> {
+        // Most samples lie within the unit, so that a few distant ones do not set the scale.
+        let length = samples.get(samples.len() * 4 / 5)?.distance(centre);
+        let mut samples: Vec<&Sample> = samples.iter().collect();
+        samples.sort_by_key(|sample| std::cmp::Reverse(sample.values.len().min(functions)));
+        let mut steps = Vec::with_capacity(samples.len() * centre.point.len());
+        for sample in &samples {
+            steps.extend(sample.point.iter().zip(&centre.point).map(|(u, c)| (u - c) / length));
         }
+        Some(Self { centre, samples, steps, length })
     }
-    for (function, model) in models.iter_mut().enumerate() {
-        design.update(&factor, function, model);
-    }
-}
 
-impl Design<'_> {
     fn step(&self, i: usize) -> &[f64] {
         let n = self.centre.point.len();
         &self.steps[i * n..][..n]
     }
 
-    /// The factor of the covariance of the samples' rises above the centre.
-    fn covariance(&self, roughness: f64) -> Option<Cholesky> {
+    /// The covariance of the samples' rises above the centre.
+    fn covariance(&self) -> Option<Cholesky> {
         Cholesky::new(self.samples.len(), |i, j| {
             let t = dot(self.step(i), self.step(j));
-            let covariance = t * (SLOPE + t * (1.0 + roughness * t * (1.0 + roughness * t)));
-            if i == j { covariance * (1.0 + 1e-12) + NOISE * roughness * t * t * t } else { covariance }
+            let covariance = t * (SLOPE + t * (1.0 + ROUGHNESS * t * (1.0 + ROUGHNESS * t)));
+            // The 1e-12 outweighs rounding where samples nearly coincide.
+            if i == j { covariance * (1.0 + 1e-12) } else { covariance }
         })
     }
 
-    fn evidence(&self, factor: &Cholesky, function: usize, old: &Quadratic) -> Evidence {
+    fn update(&self, covariance: &Cholesky, function: usize, model: &mut Quadratic) {
         let base = self.centre.values[function];
         let values = self.samples.iter().map_while(|sample| sample.values.get(function));
         // Halves, whose difference cannot overflow.
-        let mut residuals: Vec<f64> = values.map(|value| 0.5 * value - 0.5 * base).collect();
-        let unit = residuals.iter().fold(f64::MIN_POSITIVE, |unit, rise| rise.abs().max(unit));
-        residuals.iter_mut().for_each(|rise| *rise = *rise / unit * 2.0);
-        factor.forward(&mut residuals);
+        let mut weights: Vec<f64> = values.map(|value| 0.5 * value - 0.5 * base).collect();
+        let unit = weights.iter().fold(f64::MIN_POSITIVE, |unit, rise| rise.abs().max(unit));
+        weights.iter_mut().for_each(|rise| *rise = *rise / unit * 2.0);
+        covariance.forward(&mut weights);
 
-        let curvature = |i| old.curvature(self.step(i)) * self.length * self.length;
-        let mut inherited: Vec<f64> = (0..residuals.len()).map(curvature).collect();
-        factor.forward(&mut inherited);
-        let best = dot(&inherited, &residuals) / dot(&inherited, &inherited);
-        let inheritance = if best > 0.0 { best.min(INHERITANCE * (old.unit / unit)) } else { 0.0 };
-        add_scaled(&mut residuals, -inheritance, &inherited);
-        Evidence { unit, inheritance, residuals }
-    }
+        // The old curvature is kept at the scale that explains most of the rises.
+        let area = self.length * self.length;
+        let mut old: Vec<f64> = (0..weights.len()).map(|i| model.curvature(self.step(i)) * area).collect();
+        covariance.forward(&mut old);
+        let best = dot(&old, &weights) / dot(&old, &old);
+        let kept = if best > 0.0 { best.min(INHERITANCE * (model.unit / unit)) } else { 0.0 };
+        add_scaled(&mut weights, -kept, &old);
+        covariance.backward(&mut weights);
 
-    fn update(&self, factor: &Cholesky, function: usize, model: &mut Quadratic) {
-        let Evidence { unit, inheritance, residuals: mut weights } = self.evidence(factor, function, model);
-        factor.backward(&mut weights);
-        model.hessian.iter_mut().for_each(|entry| *entry *= inheritance);
+        model.hessian.iter_mut().for_each(|entry| *entry *= kept);
         model.gradient.fill(0.0);
         for (i, weight) in weights.iter().enumerate() {
             add_scaled(&mut model.gradient, SLOPE * weight / self.length, self.step(i));
-            add_outer(&mut model.hessian, 2.0 * weight / (self.length * self.length), self.step(i));
+            add_outer(&mut model.hessian, 2.0 * weight / area, self.step(i));
         }
         if !model.hessian.iter().chain(&model.gradient).all(|entry| entry.is_finite()) {
             *model = Quadratic::flat(model.gradient.len());
         }
-        (model.unit, model.value) = (unit, self.centre.values[function] / unit);
+        (model.unit, model.value) = (unit, base / unit);
     }
 }

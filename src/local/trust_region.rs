@@ -12,12 +12,12 @@ pub struct Region<'a> {
     pub constraints: &'a [Quadratic],
     /// Per constraint: how far its model has been off, over the square of the step's length.
     pub errors: &'a [f64],
+    /// The least and the most that a step keeps clear of a constraint, as shares of its length.
+    pub margins: (f64, f64),
 }
 
 /// How often the constraints are linearised, each time at the last step found.
 const PASSES: usize = 4;
-/// The most that a step keeps clear of a constraint, as a share of its length.
-const WIDEST_MARGIN: f64 = 0.3;
 
 impl Region<'_> {
     /// The step that lowers `objective` most.
@@ -81,8 +81,8 @@ impl Region<'_> {
             let mut normal = model.slope(step);
             let scale = norm(&normal).max(1e-100).recip();
             // A step that ends outside tells nothing of the objective, so keep a margin.
-            let margin =
-                (error / model.unit * length * length * scale).min(WIDEST_MARGIN * length) + 1e-7 * length;
+            let (least, most) = self.margins;
+            let margin = length * (error / model.unit * length * scale).min(most).max(least);
             let room = (dot(&normal, step) - model.value - model.change(step)) * scale - margin;
             normal.iter_mut().for_each(|entry| *entry *= scale);
             faces.push(HalfSpace { normal, limit: (room / self.radius).clamp(-1.0, 1e6) });

@@ -23,6 +23,7 @@ pub struct Budget {
     /// The cuts that complete the search as things stand, and the most that this may rise to.
     enough: u64,
     most: u64,
+    escapes: bool,
 }
 
 impl Budget {
@@ -30,12 +31,12 @@ impl Budget {
     pub fn new(variables: usize, effort: f64) -> Self {
         let usual = effort * USUAL_CUTS[variables.min(USUAL_CUTS.len()) - 1];
         let enough = (usual as u64).max(Self::first_cuts(variables));
-        Self { variables, enough, most: enough.saturating_mul(MOST_PROLONGED) }
+        Self { variables, enough, most: enough.saturating_mul(MOST_PROLONGED), escapes: variables > 1 }
     }
 
-    /// A search in one variable of exactly this many cuts.
-    pub fn for_line(cuts: u64) -> Self {
-        Self { variables: 1, enough: cuts, most: cuts }
+    /// A search of exactly this many cuts, and no escapes, as part of another's escape.
+    pub fn for_slice(variables: usize, cuts: u64) -> Self {
+        Self { variables, enough: cuts, most: cuts, escapes: false }
     }
 
     /// The cuts before the first descent.
@@ -46,6 +47,11 @@ impl Budget {
     /// The number of variables.
     pub fn variables(&self) -> usize {
         self.variables
+    }
+
+    /// Whether the search tries to escape from its best minimum. In one variable the global search suffices.
+    pub fn has_escapes(&self) -> bool {
+        self.escapes
     }
 
     /// The best minimum changed after `cuts`. Another may be as hard to find, so go on as long again.

@@ -1,6 +1,6 @@
 //! Attempts to get from the best minimum to a lower one, by means that need no smooth model.
 
-use super::sweep::Sweep;
+use super::slices::{self, Slices};
 use crate::local::Sample;
 use crate::local::dense::distance_squared;
 use crate::local::evolution::Evolution;
@@ -9,10 +9,11 @@ use crate::trial::Outcome;
 
 /// Points that are closer than this count as one minimum.
 const SAME_MINIMUM: f64 = 0.003;
-/// The cuts of each line in the first round. Each round doubles them, and the populations.
-const LINE_CUTS: u64 = 32;
+/// The cuts per axis of a slice in the first round. Each round doubles them, and the populations.
+const SLICE_CUTS: u64 = 32;
 const MOST_DOUBLINGS: usize = 6;
-/// The first spreads of the evolution that polishes, and of the one that looks past ripples.
+/// The first spreads of the evolution that polishes, and of the one that looks past ripples in every
+/// other round.
 const NARROW: f64 = 0.01;
 const WIDE: f64 = 0.15;
 /// An attempt that reaches another minimum earns this many times its trials for further ones.
@@ -20,15 +21,15 @@ const REWARD: f64 = 3.0;
 
 #[derive(Clone, Copy)]
 enum Kind {
-    Sweep,
-    Narrow,
-    Wide,
+    Lines,
+    Evolution,
+    Zoom,
 }
 
-const ROUND: [Kind; 3] = [Kind::Sweep, Kind::Narrow, Kind::Wide];
+const ROUND: [Kind; 3] = [Kind::Lines, Kind::Evolution, Kind::Zoom];
 
 enum Method {
-    Sweep(Sweep),
+    Slices(Slices),
     Evolution(Box<Evolution>),
 }
 
@@ -79,8 +80,8 @@ impl Escape {
 
     fn is_winning(&self, best: Outcome) -> bool {
         self.attempt.as_ref().is_some_and(|attempt| {
-            // A sweep that only adds digits to the best minimum does a descent's work.
-            let polishing = matches!(attempt.method, Method::Sweep(_)) && self.is_home(&attempt.best.point);
+            // Slices that only add digits to the best minimum do a descent's work.
+            let polishing = matches!(attempt.method, Method::Slices(_)) && self.is_home(&attempt.best.point);
             attempt.best.outcome.beats(best) && !polishing
         })
     }
@@ -101,28 +102,28 @@ impl Escape {
     }
 
     /// Begins the next attempt from the best trial.
-    pub fn begin(&mut self, best: Sample) -> Result<(), OutOfMemory> {
+    pub fn begin(&mut self, best: Sample) {
         self.seed += 1;
-        let doublings = (self.tried / ROUND.len()).min(MOST_DOUBLINGS);
-        let evolve = |spread, crowd: usize, tolerance| {
-            let evolution = Evolution::new(&best.point, spread, crowd << doublings, tolerance, self.seed);
-            Method::Evolution(Box::new(evolution))
-        };
+        let (n, round) = (best.point.len(), self.tried / ROUND.len());
+        let size = 1 << round.min(MOST_DOUBLINGS);
         let method = match ROUND[self.tried % ROUND.len()] {
-            Kind::Sweep => Method::Sweep(Sweep::new(&best, LINE_CUTS << doublings)?),
-            Kind::Narrow => evolve(NARROW, 1, self.tolerance),
-            Kind::Wide => evolve(WIDE, 2, 0.1 * NARROW),
+            Kind::Lines => Method::Slices(Slices::new(slices::lines(n), SLICE_CUTS * size as u64)),
+            Kind::Zoom => Method::Slices(Slices::new(slices::zoom(n), SLICE_CUTS * size as u64)),
+            Kind::Evolution => {
+                let (spread, end) =
+                    if round % 2 == 0 { (NARROW, self.tolerance) } else { (WIDE, 0.1 * NARROW) };
+                Method::Evolution(Box::new(Evolution::new(&best.point, spread, size, end, self.seed)))
+            }
         };
         self.attempt =
             Some(Attempt { method, from: best.outcome, best, trials: 0.0, outstanding: 0, current: true });
-        Ok(())
     }
 
     /// Writes a point and returns its ticket, unless the attempt waits for values or is done.
     pub fn ask(&mut self, point: &mut [f64]) -> Result<Option<usize>, OutOfMemory> {
         let Some(attempt) = &mut self.attempt else { return Ok(None) };
         let ticket = match &mut attempt.method {
-            Method::Sweep(sweep) => sweep.ask(&attempt.best, point)?,
+            Method::Slices(slices) => slices.ask(&attempt.best, point)?,
             Method::Evolution(evolution) => evolution.ask(point),
         };
         if ticket.is_some() {
@@ -142,7 +143,7 @@ impl Escape {
             attempt.best = Sample::new(point, values);
         }
         match &mut attempt.method {
-            Method::Sweep(sweep) => sweep.tell(ticket, values)?,
+            Method::Slices(slices) => slices.tell(ticket, values)?,
             Method::Evolution(evolution) => evolution.tell(ticket, outcome),
         }
         Ok(())
@@ -151,7 +152,7 @@ impl Escape {
     /// Ends the attempt if it is done, and returns its best trial if it improved on its start.
     pub fn finish(&mut self) -> Option<Sample> {
         let attempt = self.attempt.take_if(|attempt| match &attempt.method {
-            Method::Sweep(sweep) => sweep.is_done(),
+            Method::Slices(slices) => slices.is_done(),
             Method::Evolution(evolution) => evolution.is_done(),
         })?;
         self.tried += usize::from(attempt.current);

@@ -89,7 +89,7 @@ impl Hybrid {
             let origin = self.escape_origin(progress);
             if let Some(best) = origin.filter(|&best| self.basins.has_reached_bottom(&self.cells, best)) {
                 if self.escape.is_idle() {
-                    self.escape.begin(self.cells.archive().sample(best))?;
+                    self.escape.begin(self.cells.archive().sample(best));
                 }
                 if let Some(ticket) = self.escape.ask(point)? {
                     break Job::Escape { ticket, point: point.to_vec() };
@@ -163,7 +163,7 @@ impl Hybrid {
         self.cover.cuts().saturating_sub(self.covering)
     }
 
-    /// The best trial, if it is time to try to escape from it. In one variable the global search suffices.
+    /// The best trial, if it is time to try to escape from it.
     fn escape_origin(&self, progress: Progress) -> Option<TrialId> {
         let best = self.cells.outcome(ROOT);
         let due = if progress.complete {
@@ -171,7 +171,7 @@ impl Hybrid {
         } else {
             self.escape.is_due(best, self.budget.for_escapes(progress.cuts))
         };
-        self.cells.best(ROOT).filter(|_| due && best.index > 0 && self.budget.variables() > 1)
+        self.cells.best(ROOT).filter(|_| due && best.index > 0 && self.budget.has_escapes())
     }
 
     /// Makes the global search's next cut, and returns the half without a trial if there is one.

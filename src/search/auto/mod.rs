@@ -5,7 +5,7 @@
 //! | `cover` | halves the intervals of the curve, the promising ones sooner, and samples each |
 //! | `basins` | descends from trials that are the lowest around, and drops descents that cannot win |
 //! | `trend` | guesses the bottom of a funnel |
-//! | `escape` | tries to leave the best minimum along the axes (`sweep`) and by evolution |
+//! | `escape` | tries to leave the best minimum by searching `slices` through it, and by evolution |
 //! | `hybrid`, `budget` | share the trials among these, and end the search |
 //! | `archive`, `cells`, `neighbours`, `queue` | hold the trials and the intervals |
 //!
@@ -20,7 +20,7 @@ mod escape;
 mod hybrid;
 mod neighbours;
 mod queue;
-mod sweep;
+mod slices;
 mod trend;
 
 use super::{Ask, Scorer, Search, Stop, Ticket};
