@@ -16,18 +16,35 @@ pub struct Score {
     pub error: f64,
 }
 
+/// An interval in a match.
+#[derive(Clone, Copy)]
+struct Entrant {
+    id: Id,
+    score: Score,
+}
+
+/// Fills an empty seat. It loses every match, ties included.
+const NOBODY: Entrant =
+    Entrant { id: Id::MAX, score: Score { value: f64::NEG_INFINITY, rate: 0.0, error: 0.0 } };
+
+impl Entrant {
+    #[inline(always)]
+    fn of(id: Id, score: &impl Fn(Id) -> Option<Score>) -> Self {
+        score(id).map_or(NOBODY, |score| Self { id, score })
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Verdict {
-    winner: Option<Id>,
-    /// The winner's score, and the time that it was for.
-    score: Score,
+    winner: Entrant,
+    /// The time that the winner's score is for.
     scored: f64,
     /// The last time at which the winner is certain. Times are positive.
     expiry: f64,
 }
 
-const UNPLAYED: Verdict =
-    Verdict { winner: None, score: Score { value: 0.0, rate: 0.0, error: 0.0 }, scored: 0.0, expiry: 0.0 };
+const UNPLAYED: Verdict = Verdict { winner: NOBODY, scored: 0.0, expiry: 0.0 };
+const VACANT: Verdict = Verdict { expiry: f64::INFINITY, ..UNPLAYED };
 const ENTRANTS: usize = 4;
 
 /// The intervals of highest score first, and of those the leftmost.
@@ -43,17 +60,17 @@ impl Kinetic {
         self.levels.iter_mut().for_each(|level| level.fill(UNPLAYED));
     }
 
-    /// Makes room for `len` intervals.
+    /// Makes room for `len` intervals. Each new one must be updated, unless there is a reset.
     pub fn extend(&mut self, len: usize) -> Result<(), OutOfMemory> {
         let mut matches = len;
         for depth in 0.. {
             matches = matches.div_ceil(ENTRANTS);
             if depth == self.levels.len() {
-                self.levels.try_push(Vec::new())?;
+                self.levels.try_push(vec![UNPLAYED])?;
             } else if self.levels[depth].len() == matches {
                 break;
             }
-            self.levels[depth].try_resize(matches, UNPLAYED)?;
+            self.levels[depth].try_resize(matches, VACANT)?;
             if matches == 1 {
                 break;
             }
@@ -61,13 +78,30 @@ impl Kinetic {
         Ok(())
     }
 
-    /// Notes that an interval is new or has another score.
-    #[inline]
-    pub fn touch(&mut self, id: Id) {
-        let mut place = id as usize;
-        for level in &mut self.levels {
+    /// Takes the score of an interval that is new or has changed.
+    pub fn update(
+        &mut self,
+        id: Id,
+        time: f64,
+        score: &impl Fn(Id) -> Option<Score>,
+        left_of: impl Leftmost,
+    ) {
+        let (mut place, mut matters, mut expiry) = (id as usize, true, f64::INFINITY);
+        for depth in 0..self.levels.len() {
             place /= ENTRANTS;
-            level[place].expiry = UNPLAYED.expiry;
+            let before = self.levels[depth][place];
+            // An expired match, and so each one above, will be replayed when it is next needed.
+            if time > before.expiry || !matters && expiry >= before.expiry {
+                break;
+            }
+            if matters {
+                self.replay(depth, place, time, score, left_of);
+                let after = &self.levels[depth][place];
+                (matters, expiry) =
+                    (after.winner.id != before.winner.id || after.winner.id == id, after.expiry);
+            } else {
+                self.levels[depth][place].expiry = expiry;
+            }
         }
     }
 
@@ -80,7 +114,7 @@ impl Kinetic {
     ) -> Option<Id> {
         let top = self.levels.len() - 1;
         self.refresh(top, 0, time, score, left_of);
-        self.levels[top][0].winner
+        Some(self.levels[top][0].winner.id).filter(|&id| id != NOBODY.id)
     }
 
     /// Makes a match's winner and score those at `time`.
@@ -97,7 +131,8 @@ impl Kinetic {
         if time > verdict.expiry {
             self.replay(depth, place, time, score, left_of);
         } else if verdict.scored != time {
-            (verdict.score, verdict.scored) = (verdict.winner.and_then(score).unwrap_or(verdict.score), time);
+            verdict.scored = time;
+            verdict.winner.score = score(verdict.winner.id).unwrap_or(verdict.winner.score);
         }
     }
 
@@ -109,41 +144,44 @@ impl Kinetic {
         score: &impl Fn(Id) -> Option<Score>,
         left_of: impl Leftmost,
     ) {
-        let (mut entrants, mut count, mut expiry) = ([(0, UNPLAYED.score); ENTRANTS], 0, f64::INFINITY);
-        for below in ENTRANTS * place..ENTRANTS * (place + 1) {
-            let entrant = if depth == 0 {
-                score(below as Id).map(|score| (below as Id, score))
-            } else if below < self.levels[depth - 1].len() {
-                self.refresh(depth - 1, below, time, score, left_of);
-                let verdict = &self.levels[depth - 1][below];
-                expiry = if verdict.expiry < expiry { verdict.expiry } else { expiry };
-                verdict.winner.map(|id| (id, verdict.score))
-            } else {
-                None
-            };
-            if let Some(entrant) = entrant {
-                entrants[count] = entrant;
-                count += 1;
+        let (mut entrants, mut expiry, first) = ([NOBODY; ENTRANTS], f64::INFINITY, ENTRANTS * place);
+        if depth == 0 {
+            for (entrant, id) in entrants.iter_mut().zip(first as Id..) {
+                *entrant = Entrant::of(id, score);
+            }
+        } else {
+            let seats = first..self.levels[depth - 1].len().min(first + ENTRANTS);
+            if self.levels[depth - 1][seats.clone()].iter().any(|below| below.scored != time) {
+                seats.clone().for_each(|below| self.refresh(depth - 1, below, time, score, left_of));
+            }
+            for (entrant, below) in entrants.iter_mut().zip(&self.levels[depth - 1][seats]) {
+                (*entrant, expiry) = (below.winner, lesser(expiry, below.expiry));
             }
         }
-        let first = (1..count).fold(0, |first, seat| {
-            let ((id, score), (best_id, best)) = (entrants[seat], entrants[first]);
-            let beats =
-                if score.value == best.value { left_of(id, best_id) } else { score.value > best.value };
-            std::hint::select_unpredictable(beats, seat, first)
+        let duel = |a: usize, b: usize| {
+            let (first, second) = (&entrants[a], &entrants[b]);
+            let first_wins = if first.score.value == second.score.value {
+                second.id == NOBODY.id || first.id != NOBODY.id && left_of(first.id, second.id)
+            } else {
+                first.score.value > second.score.value
+            };
+            std::hint::select_unpredictable(first_wins, a, b)
+        };
+        let seat = duel(duel(0, 1), duel(2, 3));
+        let winner = entrants[seat];
+        // How far the time can grow before a loser may catch up. One that cannot rise gives +inf or NaN.
+        let growth = [1, 2, 3].iter().fold(f64::INFINITY, |growth, other| {
+            let (best, loser) = (&winner.score, &entrants[seat ^ other].score);
+            let lead = best.value - loser.value - (best.error + loser.error);
+            lesser(growth, if lead > 0.0 { lead } else { 0.0 } / loser.rate)
         });
-        let (winner, best) = entrants[first];
-        let mut growth = f64::INFINITY;
-        for (seat, (_, loser)) in entrants[..count].iter().enumerate() {
-            let catch_up = (best.value - loser.value - (best.error + loser.error)) / loser.rate;
-            growth = std::hint::select_unpredictable(
-                (seat != first) & (loser.rate > 0.0) & (catch_up < growth),
-                catch_up,
-                growth,
-            );
-        }
-        let expiry = expiry.min(time * (1.0 + growth.max(0.0)));
         self.levels[depth][place] =
-            Verdict { winner: (count > 0).then_some(winner), score: best, scored: time, expiry };
+            Verdict { winner, scored: time, expiry: lesser(expiry, time * (1.0 + growth)) };
     }
+}
+
+/// The lesser of two numbers, or `a` if `b` is NaN, in one instruction.
+#[inline(always)]
+fn lesser(a: f64, b: f64) -> f64 {
+    if b < a { b } else { a }
 }

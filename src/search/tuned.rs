@@ -15,11 +15,27 @@ use crate::memory::{Grow, OutOfMemory};
 /// `xi`, the floor of a tuned estimate, as a fraction of the global one.
 pub const LEAST_ESTIMATE: f64 = 1e-8;
 
+/// `f64::max` in one instruction, for numbers that cannot be NaN.
+#[inline(always)]
+fn greater(a: f64, b: f64) -> f64 {
+    if b > a { b } else { a }
+}
+
 /// Which characteristic ranks the intervals.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum View {
     Global,
     Local,
+}
+
+/// What the local part of an interval's estimate comes from.
+#[derive(Clone, Copy, Default)]
+struct Slopes {
+    index: usize,
+    /// `H`.
+    own: f64,
+    /// The largest `H` of the interval and its neighbours of the same index.
+    lambda: f64,
 }
 
 /// What scores depend on, beside the partition.
@@ -28,8 +44,8 @@ struct Model {
     /// `1.5^-alpha` of the line's length.
     damping: f64,
     terms: Vec<Terms>,
-    /// Per interval: `H` and `lambda`. Empty without tuning.
-    slopes: Vec<[f64; 2]>,
+    /// Per interval. Empty without tuning.
+    slopes: Vec<Slopes>,
     time: f64,
 }
 
@@ -42,14 +58,14 @@ impl Model {
         if self.tuning == Tuning::None || partition.estimate(span.index()).mu == 0.0 {
             return (terms, 0.0);
         }
-        let [slope, lambda] = self.slopes[id as usize];
+        let Slopes { own: slope, lambda, .. } = self.slopes[id as usize];
         let gamma = terms.mu * span.length * self.time;
         let blend = match self.tuning {
-            Tuning::None | Tuning::Maximum => lambda.max(gamma),
+            Tuning::None | Tuning::Maximum => greater(lambda, gamma),
             Tuning::Additive => 0.5 * (lambda + gamma),
             Tuning::Adaptive => (lambda + gamma * (terms.r - 1.0)) / terms.r,
         };
-        let mu = blend.max(slope).max(LEAST_ESTIMATE * terms.mu);
+        let mu = greater(greater(blend, slope), LEAST_ESTIMATE * terms.mu);
         (Terms { mu, ..terms }, gamma / mu)
     }
 
@@ -75,17 +91,21 @@ impl Model {
         })
     }
 
-    /// Updates an interval's `H` and `lambda`, and returns whether they changed.
-    fn measure<L: Line>(&mut self, partition: &Partition<L>, id: Id) -> bool {
-        let spans = partition.spans();
-        let span = &spans[id as usize];
-        let slope = partition.slope(span);
-        let alike = partition.neighbours(id).map(|next| &spans[next as usize]).into_iter();
-        let lambda = alike
-            .filter(|next| next.index() == span.index())
-            .map(|next| partition.slope(next))
-            .fold(slope, f64::max);
-        std::mem::replace(&mut self.slopes[id as usize], [slope, lambda]) != [slope, lambda]
+    /// Brings an interval's index and `H` up to date.
+    fn measure<L: Line>(&mut self, partition: &Partition<L>, id: Id) {
+        let (span, slopes) = (&partition.spans()[id as usize], &mut self.slopes[id as usize]);
+        (slopes.index, slopes.own) = (span.index(), partition.slope(span));
+    }
+
+    /// Brings an interval's `lambda` up to date, and returns whether it changed.
+    fn compare<L: Line>(&mut self, partition: &Partition<L>, id: Id) -> bool {
+        let Slopes { index, own, lambda } = self.slopes[id as usize];
+        let near = partition.neighbours(id).map(|next| self.slopes[next as usize]);
+        let steepest = near
+            .iter()
+            .fold(own, |most, next| if next.index == index && next.own > most { next.own } else { most });
+        self.slopes[id as usize].lambda = steepest;
+        steepest != lambda
     }
 }
 
@@ -96,6 +116,8 @@ pub struct Tuned {
     /// The partition's epoch and the best value that the tournaments were played with.
     played: (u64, f64),
     longest: Queue,
+    /// The intervals whose scores the last changes have altered.
+    touched: Vec<Id>,
     global: Kinetic,
     local: Option<Kinetic>,
 }
@@ -109,6 +131,7 @@ impl Tuned {
             model: Model { tuning, damping, terms: Vec::new(), slopes: Vec::new(), time: 1.0 },
             played: (0, 0.0),
             longest: Queue::default(),
+            touched: Vec::new(),
             global: Kinetic::default(),
             local: alpha.map(|_| Kinetic::default()),
         }
@@ -121,45 +144,52 @@ impl Tuned {
         if let Some(local) = &mut self.local {
             local.extend(len)?;
         }
+        self.touched.clear();
+        self.touched.try_extend(partition.changes())?;
         if self.model.tuning != Tuning::None {
             self.global.extend(len)?;
             self.retune(partition)?;
         }
         let state = (partition.epoch(), partition.estimate(partition.top()).least);
-        if std::mem::replace(&mut self.played, state) == state {
-            partition.changes().iter().for_each(|&id| self.touch(id));
-        } else {
+        if std::mem::replace(&mut self.played, state) != state {
             self.reliability.terms(partition, &mut self.model.terms);
             self.global.reset();
             self.local.iter_mut().for_each(Kinetic::reset);
+            return Ok(());
+        }
+        let (model, left_of) = (&self.model, partition.left_of());
+        for &id in &self.touched {
+            self.global.update(id, model.time, &|id| model.score(partition, id, View::Global), left_of);
+            if let Some(local) = &mut self.local {
+                local.update(id, model.time, &|id| model.score(partition, id, View::Local), left_of);
+            }
         }
         Ok(())
     }
 
     /// Brings the slopes and the time up to date.
     fn retune<L: Line>(&mut self, partition: &Partition<L>) -> Result<(), OutOfMemory> {
-        let (spans, by_number) = (partition.spans(), |a, b| a < b);
-        self.model.slopes.try_resize(spans.len(), [0.0; 2])?;
-        if self.played.0 != partition.epoch() {
-            (0..spans.len() as Id).for_each(|id| _ = self.model.measure(partition, id));
+        let (spans, model, by_number) = (partition.spans(), &mut self.model, |a, b| a < b);
+        model.slopes.try_resize(spans.len(), Slopes::default())?;
+        let rescaled = |(index, terms): (usize, &Terms)| terms.scale != partition.estimate(index).scale;
+        if self.played.0 != partition.epoch() && model.terms.iter().enumerate().any(rescaled) {
+            (0..spans.len() as Id).for_each(|id| model.measure(partition, id));
+            (0..spans.len() as Id).for_each(|id| _ = model.compare(partition, id));
         }
         for &id in partition.changes() {
+            model.measure(partition, id);
             self.longest.set(id, key(spans[id as usize].length), by_number)?;
-            let [left, right] = partition.neighbours(id);
-            for near in [left, id, right] {
-                if self.model.measure(partition, near) {
-                    self.touch(near);
-                }
+        }
+        for &id in partition.changes() {
+            model.compare(partition, id);
+        }
+        for near in partition.changes().iter().flat_map(|&id| partition.neighbours(id)) {
+            if model.compare(partition, near) {
+                self.touched.try_push(near)?;
             }
         }
-        self.model.time =
-            self.longest.first(by_number)?.map_or(1.0, |longest| 1.0 / characteristic(longest.key));
+        model.time = self.longest.first(by_number)?.map_or(1.0, |longest| 1.0 / characteristic(longest.key));
         Ok(())
-    }
-
-    fn touch(&mut self, id: Id) {
-        self.global.touch(id);
-        self.local.iter_mut().for_each(|local| local.touch(id));
     }
 
     /// The best free interval as of the last [`Self::update`].
