@@ -1,15 +1,12 @@
 # Time and memory per trial, and what parallel workers gain.
-find_library(AGP_NLOPT_LIBRARY NAMES nlopt_cxx nlopt)
-find_path(AGP_NLOPT_INCLUDE_DIR nlopt.h)
-find_package(dlib QUIET)
-if(NOT AGP_NLOPT_LIBRARY OR NOT AGP_NLOPT_INCLUDE_DIR OR NOT dlib_FOUND)
+include(../trials/Peers.cmake)
+if(NOT TARGET agp_peers)
     agp_skip("the speed benchmark" "NLopt or dlib")
     return()
 endif()
 
 add_executable(agp_bench_speed main.cpp per_trial.cpp peers.cpp rescanning.cpp threads.cpp)
-target_include_directories(agp_bench_speed SYSTEM PRIVATE ${AGP_NLOPT_INCLUDE_DIR})
-target_link_libraries(agp_bench_speed PRIVATE agp::agp agp_problems ${AGP_NLOPT_LIBRARY} dlib::dlib)
+target_link_libraries(agp_bench_speed PRIVATE agp::agp agp_problems agp_peers)
 agp_strict(agp_bench_speed)
 
 if(AGP_WITH_MPI)

@@ -173,7 +173,7 @@ impl Kinetic {
         let growth = [1, 2, 3].iter().fold(f64::INFINITY, |growth, other| {
             let (best, loser) = (&winner.score, &entrants[seat ^ other].score);
             let lead = best.value - loser.value - (best.error + loser.error);
-            lesser(growth, if lead > 0.0 { lead } else { 0.0 } / loser.rate)
+            lesser(growth, if lead > 0.0 { lead } else { 0.0 } / loser.rate.abs())
         });
         self.levels[depth][place] =
             Verdict { winner, scored: time, expiry: lesser(expiry, time * (1.0 + growth)) };
