@@ -26,7 +26,7 @@ const ERROR_MEMORY: f64 = 0.3;
 /// How far a point keeps clear of a constraint, as a share of its step: at least, at least if it is
 /// only there to improve the models, and at most.
 const LEAST_MARGIN: f64 = 1e-7;
-const REPAIR_MARGIN: f64 = 0.003;
+const REPAIR_MARGIN: f64 = 0.01;
 const WIDEST_MARGIN: f64 = 0.2;
 /// The share of a step's gain that the margins must leave, or the descent would stall beside an edge.
 const GAIN_LEFT: f64 = 0.2;
@@ -144,6 +144,8 @@ impl Descent {
         self.check_constraint_models(&sample, proposal.length);
         if proposal.gain > 0.0 {
             self.judge_step(proposal, &sample);
+        } else if sample.outcome.index < self.centre.outcome.index {
+            self.radius *= SHRINK_IN_DOUBT;
         }
         let better = sample.outcome.beats(self.centre.outcome);
         if better {

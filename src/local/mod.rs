@@ -7,6 +7,8 @@ mod geometry;
 pub mod hooke_jeeves;
 mod model;
 mod projection;
+#[cfg(test)]
+mod tests;
 mod trust_region;
 
 use crate::trial::Outcome;
@@ -15,6 +17,7 @@ use crate::trial::Outcome;
 #[derive(Clone, Debug)]
 pub struct Sample {
     pub point: Vec<f64>,
+    /// The values as far as they are defined.
     pub values: Vec<f64>,
     pub outcome: Outcome,
 }

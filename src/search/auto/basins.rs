@@ -15,12 +15,12 @@ const MOST_RUNS: usize = 64;
 /// descent, and how far that looks for trials to build its first model from.
 const CLEARANCE: f64 = 1.1;
 const FIRST_RADIUS: f64 = 0.3;
-const GATHERING: f64 = 3.0;
+const GATHERING: f64 = 2.0;
 /// The first radius at a point that is thought to be near a minimum.
 const HINT_RADIUS: f64 = 0.01;
-/// Checking candidates costs no trials but does cost time. So it is limited to this many looks at
-/// neighbours per variable and trial allowed, and taking a candidate counts as some looks too.
-const LOOKS: f64 = 40.0;
+/// Checking candidates and gathering neighbours cost no trials, but time. So they are limited to this
+/// many looks at neighbours per variable and trial allowed. Taking a candidate counts as some looks too.
+const LOOKS: f64 = 50.0;
 const LOOKS_TO_TAKE: f64 = 8.0;
 /// Models can be wrong, so a dropped descent is taken up again when its cell is next cut, with its
 /// prospect multiplied by this. A hint counts as dropped so often that it is followed to the bottom.
@@ -195,6 +195,7 @@ impl Basins {
             self.runs.iter().find(|(_, run)| !run.outstanding && !run.may_beat(best, run.drops))
         {
             let run = self.runs.remove(key);
+            // Only one that has found the bottom, and is far from winning, is given up for good.
             if !run.is_close() || run.may_beat(best, HINT_DROPS / 2) {
                 cells.set_mark(run.centre, Mark::Open { drops: run.drops.saturating_add(1) });
                 self.dropped.push(run.centre, run.outcome())?;
@@ -217,8 +218,8 @@ impl Basins {
         None
     }
 
-    /// The next trial to descend from, and its leaf: the best of all, or else the best candidate
-    /// that has no better trial nearby.
+    /// The next trial to descend from, its leaf and its drops: the best of all, or else the best
+    /// candidate that has no better trial nearby.
     fn next_start(&mut self, cells: &Cells, progress: Progress) -> Option<(TrialId, CellId, u8)> {
         let (archive, allowance) = (cells.archive(), progress.allowance?);
         let best = cells.best(ROOT).filter(|_| cells.outcome(ROOT).index > 0)?;
@@ -246,9 +247,10 @@ impl Basins {
         cells.set_mark(centre, Mark::Claimed);
         let (archive, radius) = (cells.archive(), radius.max(self.tolerance));
         let mut descent = Descent::new(archive.sample(centre), radius);
-        for neighbour in
-            cells.nearest(centre, Descent::capacity(archive.variables()), GATHERING / FIRST_RADIUS * radius)
-        {
+        let capacity = Descent::capacity(archive.variables());
+        let (neighbours, looks) = cells.nearest(centre, capacity, GATHERING / FIRST_RADIUS * radius);
+        self.looks += f64::from(looks);
+        for neighbour in neighbours {
             descent.learn(archive.sample(neighbour));
         }
         if let Some(next) = descent.propose(self.tolerance) {

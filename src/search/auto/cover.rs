@@ -20,9 +20,9 @@ const USUAL_RELIABILITY: f64 = 3.0;
 /// varies. Without the variation the trials would form a lattice, to which a periodic function is blind.
 const OFFSET: f64 = 0.15;
 const JITTER: f64 = 0.16;
-
 /// The coarsest level at which a cell in a corner of the box has the corner itself as its trial.
 const CORNER_LEVEL: usize = 4;
+
 /// The leaves of one size.
 #[derive(Default)]
 struct Level {
@@ -94,7 +94,7 @@ impl Cover {
                 Some(cell) if cells.is_leaf(cell) => {
                     *turn += 1.0;
                     // Cells come in no order of memory, but each level's next is known some cuts ahead.
-                    let next = level.known.first().unwrap_or(ROOT);
+                    let next = level.known.likely_next().unwrap_or(ROOT);
                     cells.prefetch(next);
                     cells.prefetch_trial(std::mem::replace(&mut self.fetched, next));
                     break cell;
@@ -128,9 +128,9 @@ impl Cover {
         let first = cells.members(other).min().expect("one half has the trials");
         let cut = (level - 1) % point.len();
         let (first, sides) = (cells.archive().point(first), cells.sides(level));
-        // Seeded by the place, so that a cell gets the same point whatever the order of the cuts.
-        let mut random =
-            fastrand::Rng::with_seed(first[cut].to_bits() ^ (level as u64) << 32 ^ first[0].to_bits() >> 7);
+        // Seeded by the place, so that the order of the cuts has little effect on the points.
+        let seed = first[cut].to_bits() ^ (level as u64) << 32 ^ first[0].to_bits() >> 7;
+        let mut random = fastrand::Rng::with_seed(seed);
         for (axis, (u, &from)) in point.iter_mut().zip(first).enumerate() {
             let side = sides(axis);
             let corner = corner(from, side);

@@ -9,6 +9,7 @@ use super::cells::{CellId, Cells, ROOT};
 use super::cover::Cover;
 use super::escape::Escape;
 use super::trend::Trend;
+use crate::local::dense::distance_squared;
 use crate::memory::{Grow, OutOfMemory};
 
 /// The trend's guess gets a descent unless a better trial lies this near.
@@ -33,7 +34,7 @@ pub struct Hybrid {
     jobs: Slab<Job>,
     /// The outstanding points that the global search asked for.
     covering: u64,
-    /// Per index, from 1: the steepest slope between the halves of a cell.
+    /// Per function: the steepest slope between the halves of a cell.
     slopes: Vec<f64>,
 }
 
@@ -198,8 +199,7 @@ impl Hybrid {
     fn measure_slope(&mut self, trial: TrialId, half: CellId) {
         let archive = self.cells.archive();
         let Some(other) = self.cells.best(self.cells.other_half(half)) else { return };
-        let distance =
-            crate::local::dense::distance_squared(archive.point(trial), archive.point(other)).sqrt();
+        let distance = distance_squared(archive.point(trial), archive.point(other)).sqrt();
         for (function, (a, b)) in archive.values(trial).zip(archive.values(other)).enumerate() {
             if function == self.slopes.len() {
                 self.slopes.push(0.0);

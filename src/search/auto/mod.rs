@@ -21,6 +21,8 @@ mod hybrid;
 mod neighbours;
 mod queue;
 mod slices;
+#[cfg(test)]
+mod tests;
 mod trend;
 
 use super::{Ask, Scorer, Search, Stop, Ticket};

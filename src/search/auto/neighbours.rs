@@ -22,17 +22,18 @@ impl Cells {
         (beaten, looks)
     }
 
-    /// The `count` other trials with defined outcomes that are nearest to `trial`, within `radius`.
-    pub fn nearest(&self, trial: TrialId, count: usize, radius: f64) -> impl Iterator<Item = TrialId> {
+    /// The `count` other trials with defined outcomes that are nearest to `trial`, within `radius`,
+    /// and the number of looks.
+    pub fn nearest(&self, trial: TrialId, count: usize, radius: f64) -> (impl Iterator<Item = TrialId>, u32) {
         let mut found: Vec<(f64, TrialId)> = Vec::with_capacity(count + 1);
-        self.walk(trial, ROOT, radius, Outcome::UNDEFINED, |other, distance| {
+        let looks = self.walk(trial, ROOT, radius, Outcome::UNDEFINED, |other, distance| {
             if other != trial {
                 found.insert(found.partition_point(|near| near.0 <= distance), (distance, other));
                 found.truncate(count);
             }
             found.get(count - 1).map_or(radius * radius, |farthest| farthest.0)
         });
-        found.into_iter().map(|(_, other)| other)
+        (found.into_iter().map(|(_, other)| other), looks)
     }
 
     /// Shows `visit` the trials within `radius` that beat `bar`, with the squares of their distances.
