@@ -18,7 +18,7 @@ const GOOD: f64 = 0.6;
 /// What is left to gain, in gains of the next step: if that ends inside the region, and on its rim.
 const PROSPECT_INSIDE: f64 = 2.0;
 const PROSPECT_ON_RIM: f64 = 10.0;
-/// The radius after a failed step, as a share of that before: if near samples vouched for the model, and if not.
+/// The share of the radius left after a failed step: if near samples vouched for the model, and if not.
 const SHRINK: f64 = 0.7;
 const SHRINK_IN_DOUBT: f64 = 0.9;
 /// The share of a constraint model's error that is remembered after the next trial.

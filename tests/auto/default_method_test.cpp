@@ -10,8 +10,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <random>
+#include <set>
 
 namespace {
 
@@ -81,9 +81,10 @@ TEST(Hansen, IsSolvedToEpsInBatchesAndSegments) {
                     agp::Options options;
                     options.eps = eps;
                     options.batch = p;
-                    const auto result = agp::minimize(problem.f, problem.a, problem.b, options, agp::Threads{1, scheme});
+                    const agp::Threads one{1, scheme};
+                    const agp::Result result = agp::minimize(problem.f, problem.a, problem.b, options, one);
                     EXPECT_LE(hansen_error(&problem, result.x[0]), eps)
-                        << "function " << &problem - hansen_problems + 1 << ", scheme " << scheme << ", p " << p;
+                        << &problem - hansen_problems + 1 << ", scheme " << scheme << ", p " << p;
                 }
             }
         }
@@ -170,7 +171,8 @@ TEST(Polishing, FollowsTheEdgeOfAConstraintOrAnUndefinedRegion) {
 
 TEST(Constraints, LeadToAFeasibleRegionThatNoSamplingWouldHit) {
     agp::Problem problem = cube(8, [](agp::Point x) { return x[0]; });
-    problem.constraints = {[](agp::Point x) { return x[1] - 1; }, [](agp::Point x) { return bowl(x) - 1e-4; }};
+    problem.constraints = {[](agp::Point x) { return x[1] - 1; },
+                           [](agp::Point x) { return bowl(x) - 1e-4; }};
     agp::Options options;
     options.max_trials = 1000;
     const agp::Result result = agp::solve(problem, options);
@@ -178,10 +180,25 @@ TEST(Constraints, LeadToAFeasibleRegionThatNoSamplingWouldHit) {
     EXPECT_NEAR(result.value, minimiser(0) - 0.01, 1e-6);
 }
 
+TEST(Roughness, RipplesOnAFunnelDoNotHideTheMinimum) {
+    // Askew to the axes, so that no search along one of them helps.
+    const auto rippled = [](agp::Point x) {
+        double sum = bowl(x);
+        for (std::size_t i = 0; i < 4; i++) {
+            const std::size_t j = (i + 1) % 4;
+            sum += 2 - 2 * std::cos(11 * (x[i] - minimiser(i)) + 5 * (x[j] - minimiser(j)));
+        }
+        return sum;
+    };
+    agp::Options options;
+    options.max_trials = 3000;
+    EXPECT_LT(agp::solve(cube(4, rippled), options).value, 1e-8);
+}
+
 TEST(Roughness, StepsAndNoiseDoNotHideTheMinimum) {
     const agp::Function stairs = sum_of([](double d, double) { return std::round(20 * std::abs(d)); });
     std::mt19937 random(1);
-    const auto noisy = [&](agp::Point x) { return bowl(x) + 0.01 * static_cast<double>(random()) / random.max(); };
+    const auto noisy = [&](agp::Point x) { return bowl(x) + 1e-8 * static_cast<double>(random() % 1000000); };
     for (const std::size_t n : {1, 2, 6}) {
         EXPECT_EQ(agp::solve(cube(n, stairs), with_effort(0.2)).value, 0) << n;
         const agp::Result result = agp::solve(cube(n, noisy), with_effort(0.2));
@@ -190,7 +207,7 @@ TEST(Roughness, StepsAndNoiseDoNotHideTheMinimum) {
     }
 }
 
-TEST(Scale, OfTheValuesHardlyChangesTheCost) {
+TEST(Scale, OfTheValuesDoesNotChangeTheCost) {
     const problems::Problem problem = problems::gkls(2, problems::Difficulty::simple, 0);
     const auto cost = [&](double scale) {
         problems::Problem scaled = problem;
@@ -251,16 +268,16 @@ TEST(Options, ACoarserAccuracySavesTrials) {
 
 // The table of docs/default-method.md. A slope draws the search away from one end.
 TEST(StopRule, LeavesATrialInEveryCellOfTheDocumentedGrid) {
-    const std::vector<Vector> grids = {{64}, {16, 16}, {8, 8, 8}, {8, 8, 8, 8}, {8, 8, 8, 4, 4}};
+    const std::vector<Vector> grids = {{64}, {32, 16}, {16, 16, 8}, {16, 8, 8, 8}, {8, 8, 8, 4, 4}};
     for (const Vector &grid : grids) {
         const std::size_t n = grid.size();
         agp::Options options;
-        std::map<Vector, int> cells;
+        std::set<Vector> cells;
         options.observer = [&](const agp::Trial &trial) {
             Vector cell(n);
             std::transform(grid.begin(), grid.end(), trial.x.begin(), cell.begin(),
                            [](double count, double x) { return std::min(std::floor(count * x), count - 1); });
-            cells[cell]++;
+            cells.insert(cell);
             return false;
         };
         agp::solve({Vector(n, 0), Vector(n, 1), sum_of([](double d, double) { return d; })}, options);
