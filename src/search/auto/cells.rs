@@ -208,6 +208,11 @@ impl Cells {
         self.cells.make_room(2)?;
         let lower = CellId::try_from(self.cells.len() + 2).map_err(|_| OutOfMemory)? - 2;
         let cell = *self.cell(leaf);
+        // A good trial in the new half will be passed up this far, or further.
+        prefetch(
+            &self.cells,
+            self.cells.get(cell.parent as usize).map_or(0, |parent| parent.parent as usize),
+        );
         let axis = usize::from(cell.axis);
         let next_axis = if axis + 1 == self.archive.variables() { 0 } else { axis + 1 };
         let (level, parent) = (cell.level + 1, leaf);

@@ -60,6 +60,11 @@ impl Hybrid {
         self.jobs.len()
     }
 
+    /// Whether the outstanding point with this ticket is the first in its cell.
+    pub fn is_global(&self, ticket: usize) -> bool {
+        matches!(self.jobs[ticket], Job::Cover { .. })
+    }
+
     /// The steepest slope that the global search has seen in a function, counted from 0.
     pub fn slope(&self, function: usize) -> f64 {
         self.slopes.get(function).copied().unwrap_or(0.0)

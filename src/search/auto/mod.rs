@@ -9,7 +9,8 @@
 //! | `hybrid`, `budget` | share the trials among these, and end the search |
 //! | `archive`, `cells`, `neighbours`, `queue` | hold the trials and the intervals |
 //!
-//! All of them work in the unit box. This file converts to and from the user's.
+//! All of them work in the unit box. This file converts to and from the user's, with the help of
+//! `signature`.
 
 mod archive;
 mod basins;
@@ -20,6 +21,7 @@ mod escape;
 mod hybrid;
 mod neighbours;
 mod queue;
+mod signature;
 mod slices;
 #[cfg(test)]
 mod tests;
@@ -31,6 +33,7 @@ use crate::domain::{Domain, MAX_VARIABLES};
 use crate::memory::OutOfMemory;
 use budget::Budget;
 use hybrid::Hybrid;
+use signature::Signature;
 
 /// The radius, in sides, at which polishing ends unless the user sets an accuracy.
 const USUAL_TOLERANCE: f64 = 1e-10;
@@ -42,6 +45,7 @@ const TOLERANCES_PER_ACCURACY: f64 = 32.0;
 struct Auto {
     domain: Domain,
     hybrid: Hybrid,
+    signature: Signature,
     /// Why the search ends, if it is left to.
     stop: Stop,
 }
@@ -59,7 +63,8 @@ pub fn new(domain: &Domain, options: &Options) -> Box<dyn Search> {
 
     let effort = if options.effort > 0.0 { options.effort } else { 1.0 };
     let budget = Budget::new(domain.variables(), if options.run_to_limit { f64::INFINITY } else { effort });
-    Box::new(Auto { domain: domain.clone(), hybrid: Hybrid::new(budget, tolerance, options.r), stop })
+    let hybrid = Hybrid::new(budget, tolerance, options.r);
+    Box::new(Auto { domain: domain.clone(), hybrid, signature: Signature::new(domain), stop })
 }
 
 impl Auto {
@@ -77,6 +82,11 @@ impl Search for Auto {
             return Ok(if self.hybrid.outstanding() > 0 { Ask::Wait } else { Ask::Done(self.stop) });
         };
         x.iter_mut().enumerate().for_each(|(axis, x)| *x = self.domain.at(axis, *x));
+        x[0] = if self.hybrid.is_global(ticket) {
+            self.signature.sign(x[0])
+        } else {
+            self.signature.avoid(x[0])
+        };
         Ok(Ask::Point(ticket))
     }
 
@@ -88,8 +98,8 @@ impl Search for Auto {
         self.hybrid.add(&self.in_unit_box(x)[..x.len()], values, start).map(drop)
     }
 
-    fn may_repeat(&self, _x: &[f64]) -> bool {
-        true
+    fn may_repeat(&self, x: &[f64]) -> bool {
+        !self.signature.is_on(x[0])
     }
 
     /// Per unit of x in one variable, and per side of the box in more.

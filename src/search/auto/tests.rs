@@ -6,6 +6,8 @@ use super::budget::Budget;
 use super::cells::{Cells, ROOT, position};
 use super::hybrid::Hybrid;
 use super::queue::Queue;
+use super::signature::Signature;
+use crate::domain::Domain;
 use crate::local::dense::distance_squared;
 use crate::trial::Outcome;
 
@@ -81,6 +83,29 @@ fn a_cell_is_an_interval_of_the_curve() {
             (leaf, length) = (cells.leaf(leaf, &point), 0.5 * length);
             start += if leaf == halves[1] { length } else { 0.0 };
             assert!((start..=start + length).contains(&position(&point)));
+        }
+    }
+}
+
+#[test]
+fn only_signed_coordinates_look_signed_and_all_stay_in_the_box() {
+    let mut random = Rng::with_seed(0);
+    for (lower, upper, is_fine) in
+        [(-1.0, 3.0, true), (0.1, 0.7, true), (-1e308, 1e308, true), (1e9, 1e9 + 1.0, false)]
+    {
+        let domain = Domain::new(&[lower], &[upper], 0).unwrap();
+        let signature = Signature::new(&domain);
+        for _ in 0..2000 {
+            let near_end = random.f64() * 1e-14;
+            let (inner, any) =
+                (0.3 + 0.1 * random.f64(), [near_end, 1.0 - near_end, 0.0, 0.25, 1.0][random.usize(..5)]);
+            assert_eq!(signature.is_on(signature.sign(domain.at(0, inner))), is_fine);
+            for x in [inner, any].map(|u| domain.at(0, u)) {
+                assert!(!signature.is_on(signature.avoid(x)));
+                for moved in [signature.sign(x), signature.avoid(x)] {
+                    assert!(domain.outside(&[moved]).is_none() && (moved - x).abs() <= 2e-14 * x.abs());
+                }
+            }
         }
     }
 }
