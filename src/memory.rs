@@ -12,10 +12,20 @@ const HEADROOM: usize = 4 << 20;
 const LARGE: usize = 64 << 10;
 
 /// Fails unless small allocations are still safe.
+///
+/// It asks the system directly. Freeing a large block would make glibc's allocator keep later ones
+/// on its heap, where they grow by copying and leave holes.
+#[allow(unsafe_code)]
 pub fn check_headroom() -> Result<(), OutOfMemory> {
-    let mut probe = Vec::<u8>::new();
-    probe.try_reserve_exact(HEADROOM).map_err(|_| OutOfMemory)?;
-    std::hint::black_box(&mut probe);
+    let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+    // SAFETY: the mapping is new, is never touched, and is all that is unmapped.
+    unsafe {
+        let probe = libc::mmap(std::ptr::null_mut(), HEADROOM, access, kind, -1, 0);
+        if probe == libc::MAP_FAILED {
+            return Err(OutOfMemory);
+        }
+        libc::munmap(probe, HEADROOM);
+    }
     Ok(())
 }
 

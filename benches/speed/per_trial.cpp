@@ -6,13 +6,14 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <ctime>
 #include <functional>
 #include <string>
 
 namespace {
 
-// A run is given up after this long, and so are the longer ones in its row.
-constexpr unsigned patience_seconds = 45;
+// A run is given up after this long, and not begun if it would take longer at the last one's pace.
+constexpr unsigned agp_patience_seconds = 120, peer_patience_seconds = 20;
 constexpr uint64_t headline_trials = 100000;
 
 using Search = std::function<uint64_t(size_t n, agp_function f, uint64_t trials)>;
@@ -20,6 +21,7 @@ using Search = std::function<uint64_t(size_t n, agp_function f, uint64_t trials)
 struct Contender {
     const char *name;
     Search search;
+    unsigned patience_seconds = agp_patience_seconds;
 };
 
 struct Cost {
@@ -37,6 +39,12 @@ Search agp(agp_method method, agp_tuning tuning = AGP_TUNING_NONE, double local_
     };
 }
 
+double cpu_seconds() {
+    timespec time{};
+    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &time);
+    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
+
 double peak_bytes() {
     rusage usage{};
     getrusage(RUSAGE_SELF, &usage);
@@ -45,18 +53,19 @@ double peak_bytes() {
 
 // One run in a process of its own, so that every contender gets fresh memory and pays for it.
 // The time is infinite if the run ended early or took too long.
-Cost run_apart(const Search &search, size_t n, agp_function f, uint64_t trials) {
+Cost run_apart(const Contender &contender, size_t n, agp_function f, uint64_t trials) {
     int channel[2];
     Cost cost;
     if (pipe(channel) != 0) {
         return cost;
     }
     if (fork() == 0) {
-        alarm(patience_seconds);
-        search(n, f, 20); // loads the code
-        const double before = peak_bytes();
-        uint64_t made = 0;
-        const double time = seconds([&] { made = search(n, f, trials); });
+        const rlimit patience{contender.patience_seconds, contender.patience_seconds};
+        setrlimit(RLIMIT_CPU, &patience);
+        contender.search(n, f, 20); // loads the code
+        const double before = peak_bytes(), start = cpu_seconds();
+        const uint64_t made = contender.search(n, f, trials);
+        const double time = cpu_seconds() - start;
         if (made >= trials) {
             cost = {1e9 * time / static_cast<double>(made), (peak_bytes() - before) / static_cast<double>(made)};
         }
@@ -70,11 +79,11 @@ Cost run_apart(const Search &search, size_t n, agp_function f, uint64_t trials) 
 }
 
 // The quickest of up to seven runs, or of as many as a second allows.
-Cost measure(const Search &search, size_t n, agp_function f, uint64_t trials) {
+Cost measure(const Contender &contender, size_t n, agp_function f, uint64_t trials) {
     Cost least;
     const double start = now();
     for (int lap = 0; lap < 7 && now() - start < 1; lap++) {
-        const Cost cost = run_apart(search, n, f, trials);
+        const Cost cost = run_apart(contender, n, f, trials);
         least = cost.nanoseconds < least.nanoseconds ? cost : least;
     }
     return least;
@@ -87,8 +96,8 @@ double row(const Contender &contender, size_t n, agp_function f, uint64_t most_t
     double headline = NAN, growth = NAN;
     bool in_time = true;
     for (uint64_t trials = 1000; trials <= most_trials; trials *= 10) {
-        const Cost cost = in_time ? measure(contender.search, n, f, trials) : Cost{};
-        in_time = 1e-8 * cost.nanoseconds * static_cast<double>(trials) < patience_seconds;
+        const Cost cost = in_time ? measure(contender, n, f, trials) : Cost{};
+        in_time = 1e-8 * cost.nanoseconds * static_cast<double>(trials) < contender.patience_seconds;
         if (std::isinf(cost.nanoseconds)) {
             std::printf(" |");
             continue;
@@ -109,7 +118,7 @@ double row(const Contender &contender, size_t n, agp_function f, uint64_t most_t
 } // namespace
 
 void per_trial(uint64_t most_trials) {
-    const Contender ags{"NLopt AGS", nlopt_ags};
+    const Contender ags{"NLopt AGS", nlopt_ags, peer_patience_seconds};
     const Contender others[] = {
         {"classic", agp(AGP_METHOD_CLASSIC)},
         {"default", agp(AGP_METHOD_AUTO)},
@@ -119,7 +128,8 @@ void per_trial(uint64_t most_trials) {
         {"adaptive tuning", agp(AGP_METHOD_CLASSIC, AGP_TUNING_ADAPTIVE)},
         {"local mix 0.2", agp(AGP_METHOD_CLASSIC, AGP_TUNING_NONE, 0.2)},
     };
-    const Contender direct{"NLopt DIRECT-L", nlopt_direct_l}, dlib{"dlib", dlib_search};
+    const Contender direct{"NLopt DIRECT-L", nlopt_direct_l, peer_patience_seconds};
+    const Contender dlib{"dlib", dlib_search, peer_patience_seconds};
     for (const auto &[name, f] : {std::pair<const char *, agp_function>{"smooth", smooth}, {"rough", rough}}) {
         std::string heading = std::string("\n| N | ns per trial, ") + name + " |", rule = "| --- | --- |";
         for (uint64_t trials = 1000, power = 3; trials <= most_trials; trials *= 10, power++) {

@@ -22,7 +22,8 @@ pub type CBool = u8;
 /// and less to fail (`AGP_ERROR_CALLBACK`).
 pub type agp_observer = Option<unsafe extern "C" fn(trial: *const agp_trial, data: *mut c_void) -> i32>;
 
-/// The settings of a search. Begin with `agp_options_init`. A 0 or NULL means the default.
+/// The settings of a search. Begin with `agp_options_init`. A 0 or NULL means the default, except
+/// in `target`.
 // Later releases only append fields whose default is all zero bytes, and leave no padding at the end.
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -36,7 +37,7 @@ pub struct agp_options {
     pub eps: f64,
     /// The accuracy as a fraction of each side. With both set, the coarser one counts.
     pub eps_rel: f64,
-    /// Never exceeded. 0: one million. UINT64_MAX: no limit.
+    /// No trial starts beyond this many, logged ones included. 0: one million. UINT64_MAX: no limit.
     pub max_trials: u64,
     /// The limit on rounds. 0: none.
     pub max_iterations: u64,

@@ -112,7 +112,7 @@ pub unsafe extern "C" fn agp_problem_free(problem: *mut agp_problem) {
     unsafe { destroy(problem) }
 }
 
-/// What a function returns to end the search with `AGP_ERROR_CALLBACK`, on every thread and rank.
+/// What a function returns, unchanged, to end the search with `AGP_ERROR_CALLBACK`, on every thread and rank.
 /// That trial is neither counted nor logged.
 #[unsafe(no_mangle)]
 pub extern "C" fn agp_failure() -> f64 {

@@ -448,10 +448,10 @@ impl<'a> Session<'a> {
         let defined = best.outcome.index > 0;
         // A trial that was in progress when a limit struck can still reach the target.
         let stop = ledger.stop.or(self.stop).filter(|_| self.closed);
-        let nowhere = !defined && ledger.trials > 0 && stop.is_some_and(|stop| stop != Stop::Caller);
+        let interrupted = |stop| stop == Stop::Caller || stop == Stop::MaxSeconds && ledger.trials == 0;
+        let nowhere = !defined && stop.is_some_and(|stop| !interrupted(stop));
         let error = self.error.clone().or_else(|| {
-            let message =
-                || format!("the problem was undefined (NaN or +inf) at all {} points tried", ledger.trials);
+            let message = || format!("the problem was undefined (NaN or +inf) at all {} points tried; run_to_limit searches up to max_trials", ledger.trials);
             nowhere.then(|| Error::new(ErrorKind::Undefined, message()))
         });
         let solution = Solution {

@@ -21,29 +21,23 @@ pub struct Score {
 struct Entrant {
     id: Id,
     score: Score,
+    /// The time that the score is for.
+    scored: f64,
 }
 
 /// Fills an empty seat. It loses every match, ties included.
 const NOBODY: Entrant =
-    Entrant { id: Id::MAX, score: Score { value: f64::NEG_INFINITY, rate: 0.0, error: 0.0 } };
-
-impl Entrant {
-    #[inline(always)]
-    fn of(id: Id, score: &impl Fn(Id) -> Option<Score>) -> Self {
-        score(id).map_or(NOBODY, |score| Self { id, score })
-    }
-}
+    Entrant { id: Id::MAX, score: Score { value: f64::NEG_INFINITY, rate: 0.0, error: 0.0 }, scored: 1.0 };
 
 #[derive(Clone, Copy)]
 struct Verdict {
     winner: Entrant,
-    /// The time that the winner's score is for.
-    scored: f64,
+
     /// The last time at which the winner is certain. Times are positive.
     expiry: f64,
 }
 
-const UNPLAYED: Verdict = Verdict { winner: NOBODY, scored: 0.0, expiry: 0.0 };
+const UNPLAYED: Verdict = Verdict { winner: NOBODY, expiry: 0.0 };
 const VACANT: Verdict = Verdict { expiry: f64::INFINITY, ..UNPLAYED };
 const ENTRANTS: usize = 4;
 
@@ -113,29 +107,13 @@ impl Kinetic {
         left_of: impl Leftmost,
     ) -> Option<Id> {
         let top = self.levels.len() - 1;
-        self.refresh(top, 0, time, score, left_of);
+        if time > self.levels[top][0].expiry {
+            self.replay(top, 0, time, score, left_of);
+        }
         Some(self.levels[top][0].winner.id).filter(|&id| id != NOBODY.id)
     }
 
-    /// Makes a match's winner and score those at `time`.
-    #[inline(always)]
-    fn refresh(
-        &mut self,
-        depth: usize,
-        place: usize,
-        time: f64,
-        score: &impl Fn(Id) -> Option<Score>,
-        left_of: impl Leftmost,
-    ) {
-        let verdict = &mut self.levels[depth][place];
-        if time > verdict.expiry {
-            self.replay(depth, place, time, score, left_of);
-        } else if verdict.scored != time {
-            verdict.scored = time;
-            verdict.winner.score = score(verdict.winner.id).unwrap_or(verdict.winner.score);
-        }
-    }
-
+    /// Plays a match anew, after any expired ones below it.
     fn replay(
         &mut self,
         depth: usize,
@@ -147,37 +125,51 @@ impl Kinetic {
         let (mut entrants, mut expiry, first) = ([NOBODY; ENTRANTS], f64::INFINITY, ENTRANTS * place);
         if depth == 0 {
             for (entrant, id) in entrants.iter_mut().zip(first as Id..) {
-                *entrant = Entrant::of(id, score);
+                *entrant = score(id).map_or(NOBODY, |score| Entrant { id, score, scored: time });
             }
         } else {
-            let seats = first..self.levels[depth - 1].len().min(first + ENTRANTS);
-            if self.levels[depth - 1][seats.clone()].iter().any(|below| below.scored != time) {
-                seats.clone().for_each(|below| self.refresh(depth - 1, below, time, score, left_of));
-            }
-            for (entrant, below) in entrants.iter_mut().zip(&self.levels[depth - 1][seats]) {
-                (*entrant, expiry) = (below.winner, lesser(expiry, below.expiry));
+            for (entrant, below) in entrants.iter_mut().zip(first..self.levels[depth - 1].len()) {
+                if time > self.levels[depth - 1][below].expiry {
+                    self.replay(depth - 1, below, time, score, left_of);
+                }
+                let verdict = &self.levels[depth - 1][below];
+                (*entrant, expiry) = (verdict.winner, lesser(expiry, verdict.expiry));
             }
         }
-        let duel = |a: usize, b: usize| {
-            let (first, second) = (&entrants[a], &entrants[b]);
-            let first_wins = if first.score.value == second.score.value {
-                second.id == NOBODY.id || first.id != NOBODY.id && left_of(first.id, second.id)
-            } else {
-                first.score.value > second.score.value
-            };
-            std::hint::select_unpredictable(first_wins, a, b)
-        };
-        let seat = duel(duel(0, 1), duel(2, 3));
-        let winner = entrants[seat];
-        // How far the time can grow before a loser may catch up. One that cannot rise gives +inf or NaN.
-        let growth = [1, 2, 3].iter().fold(f64::INFINITY, |growth, other| {
-            let (best, loser) = (&winner.score, &entrants[seat ^ other].score);
-            let lead = best.value - loser.value - (best.error + loser.error);
-            lesser(growth, if lead > 0.0 { lead } else { 0.0 } / loser.rate.abs())
-        });
-        self.levels[depth][place] =
-            Verdict { winner, scored: time, expiry: lesser(expiry, time * (1.0 + growth)) };
+        let mut verdict = judge(&entrants, left_of);
+        // Old scores bound the present ones, which mostly settles the match without fetching those.
+        if time > verdict.expiry {
+            for entrant in &mut entrants {
+                (entrant.score, entrant.scored) = (score(entrant.id).unwrap_or(entrant.score), time);
+            }
+            verdict = judge(&entrants, left_of);
+        }
+        self.levels[depth][place] = Verdict { expiry: lesser(expiry, verdict.expiry), ..verdict };
     }
+}
+
+/// The entrant of highest score, and the time until which no other can have caught up with that.
+#[inline(always)]
+fn judge(entrants: &[Entrant; ENTRANTS], left_of: impl Leftmost) -> Verdict {
+    let duel = |a: usize, b: usize| {
+        let (first, second) = (&entrants[a], &entrants[b]);
+        let first_wins = if first.score.value == second.score.value {
+            second.id == NOBODY.id || first.id != NOBODY.id && left_of(first.id, second.id)
+        } else {
+            first.score.value > second.score.value
+        };
+        std::hint::select_unpredictable(first_wins, a, b)
+    };
+    let seat = duel(duel(0, 1), duel(2, 3));
+    let winner = entrants[seat];
+    let expiry = [1, 2, 3].iter().fold(f64::INFINITY, |expiry, other| {
+        let loser = &entrants[seat ^ other];
+        let lead = winner.score.value - loser.score.value - (winner.score.error + loser.score.error);
+        // A loser that cannot rise gives +inf or NaN.
+        let growth = if lead > 0.0 { lead } else { 0.0 } / loser.score.rate.abs();
+        lesser(expiry, loser.scored * (1.0 + growth))
+    });
+    Verdict { winner, expiry }
 }
 
 /// The lesser of two numbers, or `a` if `b` is NaN, in one instruction.
