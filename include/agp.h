@@ -100,6 +100,9 @@ enum {
     AGP_TUNING_ADAPTIVE,
 };
 
+// Room for the `fenv_t` of any system.
+typedef struct Environment Environment;
+
 // A box, an objective and constraints. Searches only read it, so many may share one.
 typedef struct agp_problem agp_problem;
 
@@ -147,7 +150,8 @@ typedef int32_t agp_curve;
 // The rule that gives each interval its own Hoelder estimate.
 typedef int32_t agp_tuning;
 
-// The settings of a search. Begin with `agp_options_init`. A 0 or NULL means the default.
+// The settings of a search. Begin with `agp_options_init`. A 0 or NULL means the default, except
+// in `target`.
 typedef struct agp_options {
     // The caller's `sizeof`, so that later releases can append fields.
     size_t size;
@@ -158,7 +162,7 @@ typedef struct agp_options {
     double eps;
     // The accuracy as a fraction of each side. With both set, the coarser one counts.
     double eps_rel;
-    // Never exceeded. 0: one million. UINT64_MAX: no limit.
+    // No trial starts beyond this many, logged ones included. 0: one million. UINT64_MAX: no limit.
     uint64_t max_trials;
     // The limit on rounds. 0: none.
     uint64_t max_iterations;
@@ -279,7 +283,7 @@ agp_status agp_problem_add_constraint(struct agp_problem *problem, agp_function 
 // Frees a problem. NULL is allowed.
 void agp_problem_free(struct agp_problem *problem);
 
-// What a function returns to end the search with `AGP_ERROR_CALLBACK`, on every thread and rank.
+// What a function returns, unchanged, to end the search with `AGP_ERROR_CALLBACK`, on every thread and rank.
 // That trial is neither counted nor logged.
 double agp_failure(void);
 
@@ -383,6 +387,10 @@ agp_status agp_pareto_mpi_f(const struct agp_problem *problem,
                             int32_t comm,
                             struct agp_trials *front,
                             struct agp_result *result);
+
+extern int feholdexcept(struct Environment *environment);
+
+extern int fesetenv(const struct Environment *environment);
 
 // Makes an empty list.
 agp_status agp_trials_new(struct agp_trials **trials);

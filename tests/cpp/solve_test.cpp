@@ -13,6 +13,9 @@
 
 namespace {
 
+static_assert(!std::is_constructible_v<agp::Threads, decltype(AGP_SCHEME_ASYNC)>);
+static_assert(!std::is_constructible_v<agp::Threads, decltype(AGP_SCHEME_ASYNC), int>);
+
 const hansen_problem &sines = hansen_problems[1];
 
 double bowl(agp::Point x) { return std::pow(x[0] - 0.3, 2) + std::pow(x[1] + 0.2, 2); }
