@@ -3,13 +3,15 @@
 //! Every trial is the left end of one interval, and shares its number. The right end of the line
 //! has an empty interval for that purpose, which never enters a queue.
 
+mod pending;
+mod undefined;
+
 use slab::Slab;
 
-use super::Ticket;
 use super::estimate::Estimate;
 use super::line::Line;
 use super::ordered::{Entry, Ordered};
-use super::queue::{ABSENT, Id, Leftmost, Queue, key};
+use super::queue::{Id, Leftmost, Queue};
 use super::score::Span;
 use crate::cpu::prefetch;
 use crate::memory::{Grow, OutOfMemory};
@@ -21,8 +23,6 @@ const FIRST: Id = 0;
 const LAST: Id = 1;
 /// Up to this many intervals, a scan finds a position sooner than a sorted copy would pay.
 const SCAN_LIMIT: usize = 2048;
-/// Where the problem is undefined, trials are kept at most this many mean intervals apart.
-const UNDEFINED_SPACING: f64 = 8.0;
 
 struct Pending<P> {
     position: P,
@@ -151,76 +151,6 @@ impl<L: Line> Partition<L> {
         self.changed.clear();
     }
 
-    /// The number of points handed out and not yet told.
-    #[inline]
-    pub fn outstanding(&self) -> usize {
-        self.pending.len()
-    }
-
-    /// The intervals that have outstanding points.
-    pub fn busy(&self) -> impl Iterator<Item = Id> {
-        self.pending.iter().map(|(_, pending)| pending.interval)
-    }
-
-    /// Whether an interval with two undefined ends has become too long.
-    pub fn is_overdue(&self, id: Id) -> bool {
-        self.line.share(self.bounds(id)) * self.spans.len() as f64 > UNDEFINED_SPACING
-    }
-
-    /// The longest free interval with two undefined ends, if it is overdue or `anyway` is set.
-    ///
-    /// Such an interval has no characteristic. Splitting it as the trials grow in number finds any
-    /// defined island in the end, at a bounded share of the trials.
-    #[inline(always)]
-    pub fn neglected(&mut self, anyway: bool) -> Result<Option<Id>, OutOfMemory> {
-        if !self.mixed {
-            return Ok(None);
-        }
-        let longest = self.undefined.first(left_of(&self.bounds))?.map(|entry| entry.id);
-        Ok(longest.filter(|&id| anyway || self.is_overdue(id)))
-    }
-
-    /// Takes an interval out of the queues until it is split; for good, if no point is opened in it.
-    #[inline]
-    pub fn hold(&mut self, id: Id) -> Result<(), OutOfMemory> {
-        self.spans[id as usize].hold();
-        self.note_change(id)
-    }
-
-    /// Notes a point handed out inside an interval, and holds that.
-    #[inline(always)]
-    pub fn open(&mut self, id: Id, position: L::Position) -> Result<Ticket, OutOfMemory> {
-        self.hold(id)?;
-        Ok(self.pending.insert(Pending { position, interval: id }))
-    }
-
-    /// Opens the next free point of a sequence that fills the line evenly, for a worker that would
-    /// otherwise wait because every interval is in progress.
-    pub fn open_seed(&mut self) -> Result<Option<(Ticket, L::Position)>, OutOfMemory> {
-        for _ in 0..64 + self.pending.len() {
-            self.seeds += 1;
-            let position = self.line.at(self.seeds.reverse_bits() as f64 / (u64::MAX as f64));
-            let Some(id) = self.locate(position)? else { continue };
-            if self.pending.iter().all(|(_, other)| other.position != position) {
-                return Ok(Some((self.open(id, position)?, position)));
-            }
-        }
-        Ok(None)
-    }
-
-    /// Takes the outcome of an outstanding point.
-    #[inline]
-    pub fn close(&mut self, ticket: Ticket, outcome: Outcome) -> Result<(), OutOfMemory> {
-        let Pending { position, interval } = self.pending.remove(ticket);
-        self.spans[interval as usize].release();
-        if position == self.bounds(interval)[0] {
-            // A trial that was not asked for took the place meanwhile.
-            return self.note_change(interval);
-        }
-        self.split(interval, position, outcome)?;
-        if self.line.may_repeat() { self.add_twins(position, outcome) } else { Ok(()) }
-    }
-
     /// Takes a trial at any position strictly inside the line, unless one is there already.
     pub fn add(&mut self, position: L::Position, outcome: Outcome) -> Result<(), OutOfMemory> {
         if let Some(id) = self.locate(position)? {
@@ -344,29 +274,12 @@ impl<L: Line> Partition<L> {
         Ok(pairs.map(|pair| pair.map_or(0.0, |pair| self.slope_between(index, pair.into()))))
     }
 
-    /// Moves the outstanding points of a split interval to the parts that now hold them.
-    #[cold]
-    fn rehome_pending(&mut self, left: Id, right: Id) {
-        let cut = self.bounds(right)[0];
-        for (_, pending) in self.pending.iter_mut().filter(|(_, pending)| pending.interval == left) {
-            pending.interval = if pending.position < cut { left } else { right };
-            self.spans[pending.interval as usize].hold();
-        }
-    }
-
     #[inline(always)]
     fn note_change(&mut self, id: Id) -> Result<(), OutOfMemory> {
         if self.changed.last() != Some(&id) {
             self.changed.try_push(id)?;
         }
         if self.mixed { self.queue_if_undefined(id) } else { Ok(()) }
-    }
-
-    #[inline(never)]
-    fn queue_if_undefined(&mut self, id: Id) -> Result<(), OutOfMemory> {
-        let span = &self.spans[id as usize];
-        let key = if span.index() == 0 && span.holds() == 0 { key(span.length) } else { ABSENT };
-        self.undefined.set(id, key, left_of(&self.bounds))
     }
 
     /// Notes that a trial has this index.

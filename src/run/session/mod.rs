@@ -1,10 +1,10 @@
-//! One run of a search: its rounds, its limits, and the points that need no evaluation.
+//! One run of a search: its rounds and its limits.
 //!
 //! Under a round-based pace the search hears a round's values in the order that it asked, once all
 //! are in. So its trials depend on the width of the rounds, and not on who evaluates or how fast.
-//!
-//! A resumed run is replayed: the search asks as it did before, and the log answers. At the first
-//! point that the log lacks, whatever else it holds is added to the search.
+
+mod recall;
+mod report;
 
 use super::desk::{Dealer, Next};
 use super::interruptions::Interruptions;
@@ -12,15 +12,11 @@ use super::ledger::{Ledger, Source, Watch};
 use super::memo::{Memo, Standing};
 use super::slots::{Note, Slots};
 use crate::domain::Domain;
-use crate::error::require;
 use crate::log::Log;
 use crate::memory::{Ballast, Grow};
 use crate::problem::Evaluator;
-use crate::search::{self, Ask, Pace, Scorer, Search, pareto};
-use crate::{Error, ErrorKind, Options, Solution, Stop, Trials};
-
-/// A search that asks for this many known points in a row, beyond those it has, can find no new one.
-const MOST_REPEATS: usize = 4096;
+use crate::search::{self, Ask, Pace, Scorer, Search};
+use crate::{Error, ErrorKind, Options, Stop, Trials};
 
 pub struct Session<'a> {
     domain: Domain,
@@ -120,11 +116,6 @@ impl<'a> Session<'a> {
         self.width
     }
 
-    /// Prepares for [`Self::add`], which must know every point.
-    pub fn remember_every_point(&mut self) {
-        self.remember_all = true;
-    }
-
     /// Deals no more points, as if the stop flag were raised.
     #[cfg(feature = "mpi")]
     pub fn interrupt(&mut self) {
@@ -205,88 +196,10 @@ impl<'a> Session<'a> {
         Ok(true)
     }
 
-    /// Answers what it can of a new round from the memo.
-    #[inline]
-    fn recall_round(&mut self) -> Result<(), Error> {
-        let mut unknown = 0;
-        for i in 0..self.round.len() {
-            let slot = self.round[i];
-            let remember = self.remember_all || self.search.may_repeat(self.slots.trial(slot).0);
-            unknown += usize::from(!(remember || self.recall_all) || !self.recall(slot, remember)?);
-        }
-        if unknown == 0 {
-            if self.repeats > MOST_REPEATS + self.memo.len() {
-                self.stop = Some(Stop::Resolution);
-            }
-            return self.tell_round();
-        }
-        self.repeats = 0;
-        if self.memo.has_logged() {
-            let before = self.ledger.stop;
-            self.absorb_log()?;
-            self.stop = self.ledger.stop.filter(|_| before.is_none());
-        }
-        Ok(())
-    }
-
-    /// Looks a slot's point up, and returns whether its values were known.
-    fn recall(&mut self, slot: usize, remember: bool) -> Result<bool, Error> {
-        let x = self.slots.trial(slot).0;
-        let Some(row) = self.memo.find(x) else {
-            self.slots.notes[slot].row = remember.then(|| self.memo.insert(x)).transpose()?;
-            return Ok(false);
-        };
-        self.slots.notes[slot].row = Some(row);
-        match self.memo.standing(row) {
-            Standing::Pending => {
-                self.slots.notes[slot].is_copy = true;
-                self.copies.try_push(slot)?;
-                if self.copies.len() > MOST_REPEATS + self.width {
-                    self.stop = Some(Stop::Resolution);
-                }
-                return Ok(false);
-            }
-            Standing::Logged => {
-                self.repeats = 0;
-                self.count_round();
-                self.count_logged(row)?;
-            }
-            Standing::Settled => self.repeats += 1,
-        }
-        self.slots.fill(slot, self.memo.trial(row).1);
-        Ok(true)
-    }
-
-    fn count_logged(&mut self, row: usize) -> Result<(), Error> {
-        self.memo.set_standing(row, Standing::Settled);
-        let (x, values) = self.memo.trial(row);
-        self.ledger.record(x, values, Source::Log, &*self.search)
-    }
-
-    /// Counts the logged trials that the search has not asked for, and adds them to it.
-    #[cold]
-    fn absorb_log(&mut self) -> Result<(), Error> {
-        for row in 0..self.memo.len() {
-            if self.memo.standing(row) == Standing::Logged {
-                self.count_logged(row)?;
-                self.add_to_search(row)?;
-            }
-        }
-        Ok(())
-    }
-
     /// Whether the search still takes values. It never hears of minus infinity, nor after it failed.
     #[inline]
     fn is_listening(&self) -> bool {
         self.ledger.stop != Some(Stop::Unbounded) && self.error.is_none()
-    }
-
-    fn add_to_search(&mut self, row: usize) -> Result<(), Error> {
-        let (x, values) = self.memo.trial(row);
-        if self.is_listening() {
-            self.search.add(x, values, false)?;
-        }
-        Ok(())
     }
 
     #[inline]
@@ -328,17 +241,6 @@ impl<'a> Session<'a> {
         } else {
             Ok(())
         }
-    }
-
-    fn settle_copies(&mut self, row: usize) -> Result<(), Error> {
-        while let Some(i) = self.copies.iter().position(|&copy| self.slots.notes[copy].row == Some(row)) {
-            let copy = self.copies.remove(i);
-            self.slots.fill(copy, self.memo.trial(row).1);
-            if !self.in_rounds {
-                self.tell_search(copy)?;
-            }
-        }
-        Ok(())
     }
 
     /// Makes trials on this thread from the start, for as long as each is a round of its own that
@@ -388,32 +290,6 @@ impl<'a> Session<'a> {
         settled.unwrap_or_else(|error| self.fail(error));
     }
 
-    /// Takes a checked trial that was not asked for. An error is a refusal, which changes nothing.
-    pub fn add(&mut self, x: &[f64], values: &[f64]) -> Result<(), Error> {
-        let known = self.memo.find(x);
-        if let Some(row) = known {
-            let (standing, old) = (self.memo.standing(row), self.memo.trial(row).1);
-            require!(standing != Standing::Pending, "x = {x:?} is outstanding: answer it under its ticket");
-            let same = |(a, b): (&f64, &f64)| a == b || a.is_nan() && b.is_nan();
-            let agrees = old.len() == values.len() && old.iter().zip(values).all(same);
-            require!(agrees || old.is_empty(), "x = {x:?} is known already, with the values {old:?}");
-            if agrees && standing == Standing::Settled {
-                return Ok(());
-            }
-        }
-        self.enter(known, x, values).unwrap_or_else(|error| self.fail(error));
-        Ok(())
-    }
-
-    fn enter(&mut self, known: Option<usize>, x: &[f64], values: &[f64]) -> Result<(), Error> {
-        let row = known.map_or_else(|| self.memo.insert(x), Ok)?;
-        let source =
-            if self.memo.standing(row) == Standing::Logged { Source::Log } else { Source::Evaluation };
-        self.memo.fill(row, values, Standing::Settled);
-        self.ledger.record(x, values, source, &*self.search)?;
-        self.add_to_search(row)
-    }
-
     /// The reply once no more points are dealt.
     #[cold]
     fn wind_down(&mut self) -> Next {
@@ -425,51 +301,6 @@ impl<'a> Session<'a> {
             absorbed.and(self.ledger.close()).unwrap_or_else(|error| self.fail(error));
         }
         Next::Done
-    }
-
-    /// The state of the run so far.
-    pub fn report(&self) -> Result<Solution, Error> {
-        let history = self.ledger.history.as_ref().map(Trials::try_clone).transpose()?;
-        self.conclude(history.unwrap_or_default(), Trials::default())
-    }
-
-    /// The result of a run that has ended.
-    pub fn finish(mut self) -> Result<Solution, Error> {
-        let (history, mut front) = (self.ledger.history.take().unwrap_or_default(), Trials::default());
-        if self.is_sweep {
-            pareto::front(&self.domain, &history)
-                .map_or_else(|error| self.fail(error.into()), |found| front = found);
-        }
-        self.conclude(if self.keep_history { history } else { Trials::default() }, front)
-    }
-
-    fn conclude(&self, history: Trials, front: Trials) -> Result<Solution, Error> {
-        let (ledger, best) = (&self.ledger, &self.ledger.best);
-        let defined = best.outcome.index > 0;
-        // A trial that was in progress when a limit struck can still reach the target.
-        let stop = ledger.stop.or(self.stop).filter(|_| self.closed);
-        let interrupted = |stop| stop == Stop::Caller || stop == Stop::MaxSeconds && ledger.trials == 0;
-        let nowhere = !defined && stop.is_some_and(|stop| !interrupted(stop));
-        let error = self.error.clone().or_else(|| {
-            let message = || format!("the problem was undefined (NaN or +inf) at all {} points tried; run_to_limit searches up to max_trials", ledger.trials);
-            nowhere.then(|| Error::new(ErrorKind::Undefined, message()))
-        });
-        let solution = Solution {
-            x: if defined { best.x.clone() } else { vec![f64::NAN; self.domain.variables()] },
-            value: if defined { best.outcome.value } else { f64::NAN },
-            feasible: ledger.is_feasible(),
-            trials: ledger.trials,
-            iterations: self.iterations,
-            stop: stop.filter(|_| error.is_none()),
-            evaluations: ledger.evaluations(),
-            estimates: (0..self.domain.functions()).map(|function| self.search.estimate(function)).collect(),
-            history,
-            front,
-        };
-        match error {
-            Some(error) => Err(error.with_best(solution)),
-            None => Ok(solution),
-        }
     }
 }
 

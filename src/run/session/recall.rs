@@ -1,0 +1,139 @@
+//! The points that need no evaluation: logged, repeated, or known to the caller.
+//!
+//! A resumed run is replayed: the search asks as it did before, and the log answers. At the first
+//! point that the log lacks, whatever else it holds is added to the search.
+
+use super::Session;
+use crate::error::require;
+use crate::memory::Grow;
+use crate::run::ledger::Source;
+use crate::run::memo::Standing;
+use crate::{Error, Stop};
+
+/// A search that asks for this many known points in a row, beyond those it has, can find no new one.
+const MOST_REPEATS: usize = 4096;
+
+impl Session<'_> {
+    /// Prepares for [`Self::add`], which must know every point.
+    pub fn remember_every_point(&mut self) {
+        self.remember_all = true;
+    }
+
+    /// Answers what it can of a new round from the memo.
+    #[inline]
+    pub(super) fn recall_round(&mut self) -> Result<(), Error> {
+        let mut unknown = 0;
+        for i in 0..self.round.len() {
+            let slot = self.round[i];
+            let remember = self.remember_all || self.search.may_repeat(self.slots.trial(slot).0);
+            unknown += usize::from(!(remember || self.recall_all) || !self.recall(slot, remember)?);
+        }
+        if unknown == 0 {
+            if self.repeats > MOST_REPEATS + self.memo.len() {
+                self.stop = Some(Stop::Resolution);
+            }
+            return self.tell_round();
+        }
+        self.repeats = 0;
+        if self.memo.has_logged() {
+            let before = self.ledger.stop;
+            self.absorb_log()?;
+            self.stop = self.ledger.stop.filter(|_| before.is_none());
+        }
+        Ok(())
+    }
+
+    /// Looks a slot's point up, and returns whether its values were known.
+    fn recall(&mut self, slot: usize, remember: bool) -> Result<bool, Error> {
+        let x = self.slots.trial(slot).0;
+        let Some(row) = self.memo.find(x) else {
+            self.slots.notes[slot].row = remember.then(|| self.memo.insert(x)).transpose()?;
+            return Ok(false);
+        };
+        self.slots.notes[slot].row = Some(row);
+        match self.memo.standing(row) {
+            Standing::Pending => {
+                self.slots.notes[slot].is_copy = true;
+                self.copies.try_push(slot)?;
+                if self.copies.len() > MOST_REPEATS + self.width {
+                    self.stop = Some(Stop::Resolution);
+                }
+                return Ok(false);
+            }
+            Standing::Logged => {
+                self.repeats = 0;
+                self.count_round();
+                self.count_logged(row)?;
+            }
+            Standing::Settled => self.repeats += 1,
+        }
+        self.slots.fill(slot, self.memo.trial(row).1);
+        Ok(true)
+    }
+
+    pub(super) fn settle_copies(&mut self, row: usize) -> Result<(), Error> {
+        while let Some(i) = self.copies.iter().position(|&copy| self.slots.notes[copy].row == Some(row)) {
+            let copy = self.copies.remove(i);
+            self.slots.fill(copy, self.memo.trial(row).1);
+            if !self.in_rounds {
+                self.tell_search(copy)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn count_logged(&mut self, row: usize) -> Result<(), Error> {
+        self.memo.set_standing(row, Standing::Settled);
+        let (x, values) = self.memo.trial(row);
+        self.ledger.record(x, values, Source::Log, &*self.search)
+    }
+
+    /// Counts the logged trials that the search has not asked for, and adds them to it.
+    #[cold]
+    pub(super) fn absorb_log(&mut self) -> Result<(), Error> {
+        for row in 0..self.memo.len() {
+            if !self.memo.has_logged() {
+                break;
+            }
+            if self.memo.standing(row) == Standing::Logged {
+                self.count_logged(row)?;
+                self.add_to_search(row)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes a checked trial that was not asked for. An error is a refusal, which changes nothing.
+    pub fn add(&mut self, x: &[f64], values: &[f64]) -> Result<(), Error> {
+        let known = self.memo.find(x);
+        if let Some(row) = known {
+            let (standing, old) = (self.memo.standing(row), self.memo.trial(row).1);
+            require!(standing != Standing::Pending, "x = {x:?} is outstanding: answer it under its ticket");
+            let same = |(a, b): (&f64, &f64)| a == b || a.is_nan() && b.is_nan();
+            let agrees = old.len() == values.len() && old.iter().zip(values).all(same);
+            require!(agrees || old.is_empty(), "x = {x:?} is known already, with the values {old:?}");
+            if agrees && standing == Standing::Settled {
+                return Ok(());
+            }
+        }
+        self.enter(known, x, values).unwrap_or_else(|error| self.fail(error));
+        Ok(())
+    }
+
+    fn enter(&mut self, known: Option<usize>, x: &[f64], values: &[f64]) -> Result<(), Error> {
+        let row = known.map_or_else(|| self.memo.insert(x), Ok)?;
+        let source =
+            if self.memo.standing(row) == Standing::Logged { Source::Log } else { Source::Evaluation };
+        self.memo.fill(row, values, Standing::Settled);
+        self.ledger.record(x, values, source, &*self.search)?;
+        self.add_to_search(row)
+    }
+
+    fn add_to_search(&mut self, row: usize) -> Result<(), Error> {
+        let (x, values) = self.memo.trial(row);
+        if self.is_listening() {
+            self.search.add(x, values, false)?;
+        }
+        Ok(())
+    }
+}
