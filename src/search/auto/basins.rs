@@ -165,7 +165,8 @@ impl Basins {
             }
         };
         let run = &mut self.runs[key];
-        self.spent += f64::from(run.wait == 0);
+        // Polishing the best minimum is paced by its waits alone.
+        self.spent += f64::from(run.wait == 0 || Some(run.centre) != cells.best(ROOT));
         run.outstanding = true;
         Ok(Some((key, &run.next.point)))
     }

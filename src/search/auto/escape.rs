@@ -18,6 +18,8 @@ const NARROW: f64 = 0.01;
 const WIDE: f64 = 0.15;
 /// An attempt that reaches another minimum earns this many times its trials for further ones.
 const REWARD: f64 = 3.0;
+/// Noise can keep attempts winning for ever, so they never get more trials than this per cut.
+const MOST_PER_CUT: u64 = 5;
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -52,13 +54,15 @@ pub struct Escape {
     tried: usize,
     attempt: Option<Attempt>,
     seed: u64,
+    /// The trials of all attempts, and those less the rewards.
+    trials: u64,
     spent: f64,
 }
 
 impl Escape {
     /// The narrow evolution goes on until its spread is below `tolerance`.
     pub fn new(tolerance: f64) -> Self {
-        Self { tolerance, home: Vec::new(), tried: 0, attempt: None, seed: 0, spent: 0.0 }
+        Self { tolerance, home: Vec::new(), tried: 0, attempt: None, seed: 0, trials: 0, spent: 0.0 }
     }
 
     fn is_home(&self, point: &[f64]) -> bool {
@@ -86,9 +90,10 @@ impl Escape {
         })
     }
 
-    /// Whether the attempts have had fewer trials than `allowance`, or one has beaten `best`.
-    pub fn is_due(&self, best: Outcome, allowance: f64) -> bool {
-        self.spent < allowance || self.is_winning(best)
+    /// Whether the attempts have spent less than `allowance`, or one has beaten `best`, and the global
+    /// search has had its least share with its `cuts`.
+    pub fn is_due(&self, best: Outcome, allowance: f64, cuts: u64) -> bool {
+        (self.spent < allowance || self.is_winning(best)) && self.trials < MOST_PER_CUT * cuts
     }
 
     /// Whether every kind of attempt has been made from the best minimum, and none is beating `best`.
@@ -129,6 +134,7 @@ impl Escape {
         if ticket.is_some() {
             attempt.outstanding += 1;
             attempt.trials += 1.0;
+            self.trials += 1;
             self.spent += 1.0;
         }
         Ok(ticket)

@@ -175,7 +175,7 @@ impl Hybrid {
         let due = if progress.complete {
             !self.escape.is_exhausted(best)
         } else {
-            self.escape.is_due(best, self.budget.for_escapes(progress.cuts))
+            self.escape.is_due(best, self.budget.for_escapes(progress.cuts), progress.cuts)
         };
         self.cells.best(ROOT).filter(|_| due && best.index > 0 && self.budget.has_escapes())
     }
