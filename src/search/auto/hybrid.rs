@@ -80,6 +80,8 @@ impl Hybrid {
             let cuts = self.finished_cuts();
             if let Some(best) = self.cells.best(ROOT).filter(|_| self.cells.outcome(ROOT).index > 0)
                 && self.escape.follow(self.cells.archive().point(best), self.cells.outcome(ROOT))
+                // Equal minima overtake each other as they are polished, which is no new find.
+                && !self.basins.has_reached_bottom(&self.cells, best)
             {
                 self.budget.prolong(cuts);
             }
