@@ -100,9 +100,6 @@ enum {
     AGP_TUNING_ADAPTIVE,
 };
 
-// Room for the `fenv_t` of any system.
-typedef struct Environment Environment;
-
 // A box, an objective and constraints. Searches only read it, so many may share one.
 typedef struct agp_problem agp_problem;
 
@@ -387,10 +384,6 @@ agp_status agp_pareto_mpi_f(const struct agp_problem *problem,
                             int32_t comm,
                             struct agp_trials *front,
                             struct agp_result *result);
-
-extern int feholdexcept(struct Environment *environment);
-
-extern int fesetenv(const struct Environment *environment);
 
 // Makes an empty list.
 agp_status agp_trials_new(struct agp_trials **trials);

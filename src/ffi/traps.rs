@@ -6,6 +6,8 @@ use std::ffi::c_int;
 #[repr(C, align(16))]
 struct Environment([u8; 128]);
 
+/// cbindgen:ignore
+#[allow(unused_doc_comments)]
 unsafe extern "C" {
     fn feholdexcept(environment: *mut Environment) -> c_int;
     fn fesetenv(environment: *const Environment) -> c_int;
