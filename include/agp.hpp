@@ -105,7 +105,7 @@ private:
 
 /// Workers: threads of this process. A count of 0 means the cores that it may use.
 struct Threads {
-    explicit Threads(std::uint32_t threads = 0, agp_scheme shared_by = AGP_SCHEME_BATCH)
+    Threads(std::uint32_t threads = 0, agp_scheme shared_by = AGP_SCHEME_BATCH)
         : count(threads), scheme(shared_by) {}
     /// The count comes first. A scheme in its place would pass for a number of threads.
     Threads(decltype(AGP_SCHEME_BATCH), std::uint32_t = 0) = delete;

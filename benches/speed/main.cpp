@@ -1,3 +1,4 @@
+#include "common.hpp"
 #include "parts.hpp"
 
 #include <cstdio>
@@ -8,14 +9,16 @@ int main(int argc, char **argv) {
     const std::string part = argc > 1 ? argv[1] : "";
     const double most_trials = argc > 2 ? std::atof(argv[2]) : 1e7;
     std::setvbuf(stdout, nullptr, _IOLBF, 0);
-    if (part == "trial" && most_trials >= 1e3 && most_trials <= 1e9) {
-        per_trial(static_cast<uint64_t>(most_trials));
+    if ((part == "smooth" || part == "rough") && most_trials >= 1e3 && most_trials <= 1e9) {
+        per_trial(part.c_str(), part == "smooth" ? smooth : rough, static_cast<uint64_t>(most_trials));
     } else if (part == "rescanning") {
         rescanning();
     } else if (part == "threads") {
         threads();
     } else {
-        std::fputs("usage: scripts/bench.sh speed [trial [MOST_TRIALS, 1e3 to 1e9] | rescanning | threads | ranks]\n", stderr);
+        std::fputs("usage: scripts/bench.sh speed [PART [MOST_TRIALS]]\n"
+                   "PART: smooth, rough, rescanning, threads or ranks. MOST_TRIALS: 1e3 to 1e9.\n",
+                   stderr);
         return 2;
     }
 }

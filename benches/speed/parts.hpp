@@ -3,7 +3,7 @@
 
 #include <agp.h>
 
-void per_trial(uint64_t most_trials);
+void per_trial(const char *name, agp_function f, uint64_t most_trials);
 void rescanning();
 void threads();
 

@@ -117,7 +117,7 @@ double row(const Contender &contender, size_t n, agp_function f, uint64_t most_t
 
 } // namespace
 
-void per_trial(uint64_t most_trials) {
+void per_trial(const char *name, agp_function f, uint64_t most_trials) {
     const Contender ags{"NLopt AGS", nlopt_ags, peer_patience_seconds};
     const Contender others[] = {
         {"classic", agp(AGP_METHOD_CLASSIC)},
@@ -130,22 +130,20 @@ void per_trial(uint64_t most_trials) {
     };
     const Contender direct{"NLopt DIRECT-L", nlopt_direct_l, peer_patience_seconds};
     const Contender dlib{"dlib", dlib_search, peer_patience_seconds};
-    for (const auto &[name, f] : {std::pair<const char *, agp_function>{"smooth", smooth}, {"rough", rough}}) {
-        std::string heading = std::string("\n| N | ns per trial, ") + name + " |", rule = "| --- | --- |";
-        for (uint64_t trials = 1000, power = 3; trials <= most_trials; trials *= 10, power++) {
-            heading += " 1e" + std::to_string(power) + " |";
-            rule += " --: |";
+    std::string heading = std::string("\n| N | ns per trial, ") + name + " |", rule = "| --- | --- |";
+    for (uint64_t trials = 1000, power = 3; trials <= most_trials; trials *= 10, power++) {
+        heading += " 1e" + std::to_string(power) + " |";
+        rule += " --: |";
+    }
+    std::printf("%s against AGS | growth | bytes |\n%s --: | --: | --: |\n", heading.c_str(), rule.c_str());
+    for (const size_t n : {1, 2, 5, 10}) {
+        const double reference = row(ags, n, f, most_trials, NAN);
+        for (const Contender &contender : others) {
+            row(contender, n, f, most_trials, reference);
         }
-        std::printf("%s against AGS | growth | bytes |\n%s --: | --: | --: |\n", heading.c_str(), rule.c_str());
-        for (const size_t n : {1, 2, 5, 10}) {
-            const double reference = row(ags, n, f, most_trials, NAN);
-            for (const Contender &contender : others) {
-                row(contender, n, f, most_trials, reference);
-            }
-            row(direct, n, f, most_trials, reference);
-            if (n <= 2) {
-                row(dlib, n, f, most_trials, reference);
-            }
+        row(direct, n, f, most_trials, reference);
+        if (n <= 2) {
+            row(dlib, n, f, most_trials, reference);
         }
     }
 }

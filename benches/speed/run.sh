@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # run.sh BUILD [PART [MOST_TRIALS]]: prints one part of the speed benchmark, or all, as Markdown.
-# The parts: trial, rescanning, threads, ranks.
+# The parts: smooth, rough, rescanning, threads, ranks.
 set -euo pipefail
 build=$1
 
@@ -19,5 +19,5 @@ run() {
 if (($# > 1)); then
     run "${@:2}"
 else
-    for part in trial rescanning threads ranks; do run $part; done
+    for part in smooth rough rescanning threads ranks; do run $part; done
 fi

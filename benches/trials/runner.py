@@ -18,7 +18,7 @@ METHODS = {**AGP, **NLOPT, "dlib": "dlib"}
 FIRST_SEED = {"tuning": 0, "report": 1_000_000}
 
 # These slow down so steeply that full budgets would take hours.
-TRIAL_CAPS = {"direct-l": 50_000, "dlib": 500}
+TRIAL_CAPS = {"direct": 150_000, "mlsl": 100_000, "direct-l": 50_000, "dlib": 500}
 CONSTRAINED_TRIAL_CAPS = {"direct": 2_000, "direct-l": 2_000}
 
 
