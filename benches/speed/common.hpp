@@ -20,14 +20,14 @@ template <class Body> double seconds(Body body) {
     return now() - start;
 }
 
-// The least time of each of two rivals, run in turn so that both meet the same disturbances.
+// Runs two rivals in turn, so that both meet the same disturbances. Returns the lap of median ratio.
 template <class First, class Second> std::pair<double, double> race(int laps, First first, Second second) {
-    std::pair<double, double> least{INFINITY, INFINITY};
+    std::vector<std::pair<double, double>> times;
     for (int lap = 0; lap < laps; lap++) {
-        least.first = std::min(least.first, seconds(first));
-        least.second = std::min(least.second, seconds(second));
+        times.push_back({seconds(first), seconds(second)});
     }
-    return least;
+    std::sort(times.begin(), times.end(), [](auto a, auto b) { return a.first / a.second < b.first / b.second; });
+    return times[times.size() / 2];
 }
 
 inline void check(agp_status status) {

@@ -107,7 +107,9 @@ double row(const Contender &contender, size_t n, agp_function f, uint64_t most_t
         headline = trials == headline_trials ? cost.nanoseconds : headline;
         last = {cost.nanoseconds, trials >= headline_trials ? cost.bytes : NAN};
     }
-    const auto cell = [](const char *format, double value) { std::isnan(value) ? std::printf(" |") : std::printf(format, value); };
+    const auto cell = [](const char *format, double value) {
+        std::isnan(value) ? std::printf(" |") : std::printf(format, value);
+    };
     cell(" %.3f |", headline / ags);
     cell(" %.1f |", growth);
     cell(" %.0f |", std::isinf(last.nanoseconds) ? NAN : last.bytes);

@@ -3,6 +3,8 @@
 #include "parts.hpp"
 #include "problems/hansen.h"
 
+#include <cinttypes>
+
 namespace {
 
 constexpr double r = 2, eps = 1e-5;
@@ -59,9 +61,10 @@ void rescanning() {
             }
         };
     };
-    const auto times = race(5, whole_set(rescan, trials[0]), whole_set(classic, trials[1]));
-    std::printf("\n| Hansen's 20 functions, eps 1e-5 | trials | ms | times as fast |\n| --- | --: | --: | --: |\n");
-    std::printf("| rescanning | %llu | %.1f | 1 |\n", static_cast<unsigned long long>(trials[0]), 1e3 * times.first);
-    std::printf("| classic | %llu | %.1f | %.0f |\n", static_cast<unsigned long long>(trials[1]), 1e3 * times.second,
-                times.first / times.second);
+    const auto times = race(15, whole_set(rescan, trials[0]), whole_set(classic, trials[1]));
+    std::printf("\n| Hansen's 20 functions, eps 1e-5 | trials | ms | times as fast |\n"
+                "| --- | --: | --: | --: |\n"
+                "| rescanning | %" PRIu64 " | %.1f | 1 |\n"
+                "| classic | %" PRIu64 " | %.1f | %.0f |\n",
+                trials[0], 1e3 * times.first, trials[1], 1e3 * times.second, times.first / times.second);
 }

@@ -3,6 +3,8 @@
 # The parts: smooth, rough, rescanning, threads, ranks.
 set -euo pipefail
 build=$1
+# dlib brings OpenBLAS, whose idle threads would compete for the cores.
+export OPENBLAS_NUM_THREADS=1
 
 run() {
     if [[ $1 != ranks ]]; then

@@ -38,14 +38,15 @@ constexpr int sleeping_trials_per_worker = 200;
 // The table of trials per second on two workers against one. solve(cube, options, workers) runs a search.
 template <class Solve> void speed_up_table(const char *workers, bool print, Solve solve) {
     if (print) {
-        std::printf("\n| batch scheme: speed-up on 2 %s | 10 µs | 100 µs | 1 ms |\n| --- | --- | --- | --- |\n", workers);
+        std::printf("\n| batch scheme: speed-up on 2 %s | 10 µs | 100 µs | 1 ms |\n| --- | --- | --- | --- |\n",
+                    workers);
     }
     for (const Named &method : main_methods) {
         double gains[std::size(busy_costs)];
         for (size_t i = 0; i < std::size(busy_costs); i++) {
             double cost = busy_costs[i];
             Cube cube(2, busy, &cost);
-            const agp_options options = exactly(method.code, static_cast<uint64_t>(0.5 / cost));
+            const agp_options options = exactly(method.code, static_cast<uint64_t>(std::min(2 / cost, 5e4)));
             const auto times = race(3, [&] { solve(cube, options, 1); }, [&] { solve(cube, options, 2); });
             gains[i] = times.first / times.second;
         }
@@ -67,7 +68,8 @@ void busy_table(int count, const char *workers, bool print, Solve solve, Total t
         for (size_t i = 0; i < std::size(uneven_schemes); i++) {
             Sleeper sleeper;
             Cube cube(3, Sleeper::call, &sleeper);
-            const agp_options options = exactly(method.code, static_cast<uint64_t>(count) * sleeping_trials_per_worker);
+            const agp_options options =
+                exactly(method.code, static_cast<uint64_t>(count) * sleeping_trials_per_worker);
             const double wall = seconds([&] { solve(cube, options, uneven_schemes[i].code); });
             shares[i] = 1e-9 * static_cast<double>(total(sleeper.nanoseconds.load())) / (wall * count);
         }
