@@ -48,6 +48,12 @@ impl Estimate {
         (z[1] * self.scale - z[0] * self.scale).abs() / length
     }
 
+    /// Whether `mu` exceeds that slope by more than rounding, which takes no division to tell.
+    #[inline]
+    pub fn is_clearly_above(&self, z: [f64; 2], length: f64) -> bool {
+        (z[1] * self.scale - z[0] * self.scale).abs() < (1.0 - 1e-15) * self.mu * length
+    }
+
     /// The terms of the highest index seen.
     #[inline]
     pub fn highest_terms(&self, r: f64) -> Terms {

@@ -31,10 +31,10 @@ pub fn characteristic(key: Key) -> f64 {
 pub const ABSENT: Key = Key::MIN;
 
 /// The threshold is a rank among this many evenly spaced keys.
-const SAMPLE: usize = 128;
+const SAMPLE: usize = 64;
 /// That rank after a rescoring, which may soon be followed by another, and at other times.
-const FIRST_RANK: usize = 2;
-const USUAL_RANK: usize = 16;
+const FIRST_RANK: usize = 1;
+const USUAL_RANK: usize = 8;
 /// How many turns ahead an interval is fetched.
 const LOOKAHEAD: usize = 4;
 
@@ -64,6 +64,8 @@ pub struct Queue {
     /// The first entry last.
     sorted: Vec<Entry>,
     heap: Vec<Entry>,
+    /// Room for sorting: where each bucket begins.
+    starts: Vec<u32>,
     rank: usize,
     refills: usize,
 }
@@ -75,6 +77,7 @@ impl Default for Queue {
             threshold: ABSENT + 1,
             sorted: Vec::new(),
             heap: Vec::new(),
+            starts: Vec::new(),
             rank: USUAL_RANK,
             refills: 0,
         }
@@ -88,7 +91,9 @@ impl Queue {
         if let Some(place) = self.keys.get_mut(id as usize) {
             *place = key;
         } else if key != ABSENT {
-            self.keys.try_resize(id as usize, ABSENT)?;
+            if id as usize > self.keys.len() {
+                self.keys.try_resize(id as usize, ABSENT)?;
+            }
             self.keys.try_push(key)?;
         }
         if key >= self.threshold { self.push(Entry { key, id }, left_of) } else { Ok(()) }
@@ -153,9 +158,47 @@ impl Queue {
             #[inline(always)]
             || self.gather(),
         )?;
-        self.sorted.sort_unstable_by_key(|entry| entry.key);
+        self.sort()?;
         for tied in self.sorted.chunk_by_mut(|a, b| a.key == b.key).filter(|tied| tied.len() > 1) {
             tied.sort_unstable_by(|a, b| left_of(a.id, b.id).cmp(&left_of(b.id, a.id)));
+        }
+        Ok(())
+    }
+
+    /// Sorts by key. Keys near the top are spread fairly evenly, so dealing them into a bucket each
+    /// leaves little for insertion to do. Clustered ones get a comparison sort.
+    fn sort(&mut self) -> Result<(), OutOfMemory> {
+        let (len, least) = (self.sorted.len(), self.threshold);
+        let range = self.sorted.iter().fold(0, |range, entry| entry.key.abs_diff(least).max(range));
+        let shift = (range / (2 * len as u64 + 1)).checked_ilog2().map_or(0, |log| log + 1);
+        let bucket = |entry: &Entry| (entry.key.abs_diff(least) >> shift) as usize;
+        self.starts.clear();
+        self.starts.try_resize((range >> shift) as usize + 1, 0)?;
+        self.sorted.iter().for_each(|entry| self.starts[bucket(entry)] += 1);
+        let (mut total, mut pairs) = (0, 0u64);
+        for start in &mut self.starts {
+            pairs += u64::from(*start) * u64::from(*start);
+            (*start, total) = (total, total + *start);
+        }
+        if pairs > 12 * len as u64 {
+            self.sorted.sort_unstable_by_key(|entry| entry.key);
+            return Ok(());
+        }
+        // The heap is empty, and lends its room.
+        self.heap.try_extend(&self.sorted)?;
+        let sorted = &mut self.sorted[..];
+        for entry in self.heap.drain(..) {
+            let start = &mut self.starts[bucket(&entry)];
+            sorted[*start as usize] = entry;
+            *start += 1;
+        }
+        for next in 1..len {
+            let (entry, mut place) = (sorted[next], next);
+            while place > 0 && sorted[place - 1].key > entry.key {
+                sorted[place] = sorted[place - 1];
+                place -= 1;
+            }
+            sorted[place] = entry;
         }
         Ok(())
     }

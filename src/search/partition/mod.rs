@@ -248,6 +248,11 @@ impl<L: Line> Partition<L> {
         self.note_change(new)?;
 
         let rescaled = self.estimates[index].see(outcome.value);
+        let estimate = &self.estimates[index];
+        let gentle = |span: Span| estimate.is_clearly_above(span.z, span.length);
+        if self.sorted.is_empty() && !rescaled && gentle(old) && gentle(parts[0]) && gentle(parts[1]) {
+            return Ok(());
+        }
         let [lost, first, second] = if self.sorted.is_empty() {
             let slope = |span: Span| {
                 if span.is_level() { self.estimates[index].slope(span.z, span.length) } else { 0.0 }
