@@ -13,7 +13,7 @@
 namespace {
 
 // A run is given up after this long, and not begun if it would take longer at the last one's pace.
-constexpr unsigned agp_patience_seconds = 120, peer_patience_seconds = 20;
+constexpr unsigned agp_patience_seconds = 50, peer_patience_seconds = 12;
 constexpr uint64_t headline_trials = 100000;
 
 using Search = std::function<uint64_t(size_t n, agp_function f, uint64_t trials)>;
@@ -39,9 +39,10 @@ Search agp(agp_method method, agp_tuning tuning = AGP_TUNING_NONE, double local_
     };
 }
 
+// Under a limit on processor time, the process's clock moves only in ticks. The thread's stays exact.
 double cpu_seconds() {
     timespec time{};
-    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &time);
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
     return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
 }
 
