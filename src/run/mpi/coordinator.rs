@@ -137,10 +137,12 @@ impl Crew<'_> {
     /// Runs the search while `helpers` threads of this rank evaluate too.
     fn deal_beside_helpers<'s>(
         &mut self,
-        session: Session<'s>,
+        mut session: Session<'s>,
         evaluator: &Evaluator<'_>,
         helpers: usize,
     ) -> Result<Session<'s>, Error> {
+        // The other ranks should not wait for this one's threads to start, nor lose every point to them.
+        self.feed(&mut session);
         let desk = Desk::new(session);
         let listen = || {
             let _dismissal = Dismissal(&desk);
