@@ -16,7 +16,8 @@ use crate::{Curve, Error, Options, Tuning};
 
 /// The classic method on a domain whose variables are all free.
 ///
-/// With `fill` it never waits: while every interval is in progress it hands out evenly spread points.
+/// With `fill` it waits only to confirm its stop: while every interval is in progress it hands out
+/// evenly spread points.
 pub fn new(domain: &Domain, options: &Options, fill: bool) -> Result<Box<dyn Search>, Error> {
     let n = domain.variables();
     if n == 1 {
@@ -99,6 +100,8 @@ pub struct Classic<L: Line> {
     /// Intervals up to this length end the search; none does under `run_to_limit`.
     accuracy: Option<f64>,
     fill: bool,
+    /// The intervals still to be probed; none before the first wait for a stop.
+    probes: Option<Vec<Id>>,
     stop: Option<Stop>,
 }
 
@@ -128,6 +131,7 @@ impl<L: Line> Classic<L> {
             terms: Vec::new(),
             accuracy: (!options.run_to_limit).then(|| line.accuracy(eps, eps_rel)),
             fill,
+            probes: None,
             stop: None,
             partition: Partition::new(line, domain.functions(), tuning != Tuning::None),
         }
@@ -165,6 +169,24 @@ impl<L: Line> Classic<L> {
         }
         let seed = if self.fill { self.partition.open_seed()? } else { None };
         Ok(seed.map_or(Ask::Wait, |(ticket, position)| self.hand_out(ticket, position, false, x)))
+    }
+
+    /// The reply while the stop waits for outstanding points. Once in a search, the workers that this
+    /// leaves idle halve the longest intervals, where too low an estimate would hide a basin.
+    #[cold]
+    fn probe(&mut self, x: &mut [f64]) -> Result<Ask, OutOfMemory> {
+        if self.probes.is_none() {
+            self.probes = Some(self.partition.longest_free(self.partition.outstanding())?);
+        }
+        while let Some(id) = self.probes.as_mut().and_then(Vec::pop) {
+            let span = self.partition.spans()[id as usize];
+            let middle = self.partition.line().split(self.partition.bounds(id), span.length, Rise::NONE);
+            if let Some(middle) = middle.filter(|_| span.holds() == 0 && Some(span.length) > self.accuracy) {
+                let ticket = self.partition.open(id, middle)?;
+                return Ok(self.hand_out(ticket, middle, false, x));
+            }
+        }
+        Ok(Ask::Wait)
     }
 
     #[cold]
@@ -218,13 +240,20 @@ impl<L: Line> Classic<L> {
         if outranked && (self.fill || position.is_none()) {
             return self.idle(x).map(Some);
         }
+        // Any late value can raise the estimate or open a deeper basin, so the stop is judged on them all.
+        if decisive && self.fill && self.partition.outstanding() > 0 {
+            return self.probe(x).map(Some);
+        }
         let Some(position) = position else {
             let accurate = Some(self.partition.spans()[id as usize].length) <= self.accuracy;
             self.stop = decisive.then_some(if accurate { Stop::Accuracy } else { Stop::Resolution });
             return self.partition.hold(id).map(|()| None);
         };
-        let ticket = self.partition.open(id, position)?;
-        Ok(Some(self.hand_out(ticket, position, decisive && !outranked, x)))
+        let (ticket, last) = (self.partition.open(id, position)?, decisive && !outranked);
+        if last && self.fill {
+            self.stop = Some(Stop::Accuracy);
+        }
+        Ok(Some(self.hand_out(ticket, position, last, x)))
     }
 
     #[inline(always)]

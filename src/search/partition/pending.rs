@@ -1,7 +1,7 @@
 //! The points that have been handed out and not yet told.
 
 use super::{Partition, Pending};
-use crate::memory::OutOfMemory;
+use crate::memory::{Grow, OutOfMemory};
 use crate::search::Ticket;
 use crate::search::line::Line;
 use crate::search::queue::Id;
@@ -17,6 +17,21 @@ impl<L: Line> Partition<L> {
     /// The intervals that have outstanding points.
     pub fn busy(&self) -> impl Iterator<Item = Id> {
         self.pending.iter().map(|(_, pending)| pending.interval)
+    }
+
+    /// The `count` longest intervals without an outstanding point, the longest last.
+    pub fn longest_free(&self, count: usize) -> Result<Vec<Id>, OutOfMemory> {
+        let span = |id: Id| &self.spans[id as usize];
+        let longer_first = |a: &Id, b: &Id| span(*b).length.total_cmp(&span(*a).length).then(a.cmp(b));
+        let mut free = Vec::new();
+        free.make_room(self.spans.len())?;
+        free.extend((0..self.spans.len() as Id).filter(|&id| span(id).holds() == 0));
+        if count < free.len() {
+            free.select_nth_unstable_by(count, longer_first);
+            free.truncate(count);
+        }
+        free.sort_unstable_by(|a, b| longer_first(b, a));
+        Ok(free)
     }
 
     /// Takes an interval out of the queues until it is split; for good, if no point is opened in it.
