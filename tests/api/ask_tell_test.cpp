@@ -120,6 +120,35 @@ TEST_P(AskTell, ALateAnswerDoesNotEndTheSearchEarly) {
     }
 }
 
+// The async scheme's orders, without its timing.
+TEST_P(AskTell, HansensMinimisersAreFoundInAnyOrder) {
+    options.eps = 0.01;
+    for (order = 0; order < (options.method == AGP_METHOD_CLASSIC ? 60 : 6); ++order) {
+        workers = 2 + order % 3;
+        for (const hansen_problem &chosen : hansen_problems) {
+            EXPECT_LE(hansen_error(&chosen, solve(hansen(chosen)).x), options.eps)
+                << "function " << &chosen - hansen_problems + 1 << ", order " << order;
+        }
+    }
+}
+
+TEST_P(AskTell, TheLastAnswerCanOverturnTheStop) {
+    options.eps_rel = 1e-4;
+    begin({{0}, {1}, [](const double *x) { return std::abs(*x - 0.2); }});
+    answer(6);
+    const Asked held = ask().at(0);
+    answer(5000);
+    ASSERT_EQ(reply, AGP_WAIT);
+    // The point that was held back lies on the side of a deep well.
+    const double bottom = held.x[0] + 5e-4;
+    problem.objective = [=](const double *x) {
+        return std::min(std::abs(*x - 0.2), 1e3 * std::abs(*x - bottom) - 1);
+    };
+    EXPECT_EQ(tell(held), AGP_OK);
+    answer();
+    EXPECT_NEAR(result().x, bottom, 1e-4);
+}
+
 TEST_P(AskTell, APointGivenUpIsNoTrialAndIsNotAskedForAgain) {
     options.eps_rel = 0.005;
     for (uint32_t batch : {0, 3}) {

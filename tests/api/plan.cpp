@@ -1,10 +1,10 @@
 // Runs a Plan, and records what its functions see.
+#include "problems/random.hpp"
 #include "support.hpp"
 
 #include <deque>
 #include <map>
 #include <mutex>
-#include <random>
 
 namespace {
 
@@ -58,27 +58,28 @@ class Recorder {
     std::deque<Handle> handles_;
 };
 
-// Keeps up to `outstanding` points asked for, and answers a random one at a time.
+// Answers as `outstanding` workers would whose evaluations take random times, a few of them very long.
 agp_status ask_and_tell(const Problem &problem, const agp_options &options, size_t outstanding,
-                        Outcome &outcome) {
+                        uint32_t order, Outcome &outcome) {
     agp_search *search = nullptr;
     agp_status status = agp_search_new(problem.dimension(), problem.lower.data(), problem.upper.data(),
                                        problem.constraints.size(), &options, &search);
-    std::vector<std::pair<uint64_t, Point>> asked;
-    std::minstd_rand random(outstanding);
+    std::multimap<double, std::pair<uint64_t, Point>> asked; // by the time of the answer
+    problems::Random random("order", order);
+    double now = 0;
     while (status == AGP_OK || !asked.empty()) {
         Point x(problem.dimension());
         uint64_t ticket = 0;
         status = asked.size() < outstanding ? agp_search_ask(search, x.data(), &ticket) : AGP_WAIT;
         if (status == AGP_OK) {
-            asked.emplace_back(ticket, x);
+            asked.insert({now + std::pow(random.uniform(0.01, 1), -2), {ticket, x}});
         } else if (!asked.empty()) {
             EXPECT_NE(status, AGP_DONE) << "done with a point outstanding";
-            std::swap(asked[random() % asked.size()], asked.back());
-            const Point values = evaluate(problem, asked.back().second);
-            outcome.calls.push_back({asked.back().second, values});
-            status = agp_search_tell(search, asked.back().first, values.data(), values.size());
-            asked.pop_back();
+            now = asked.begin()->first;
+            std::tie(ticket, x) = asked.extract(asked.begin()).mapped();
+            const Point values = evaluate(problem, x);
+            outcome.calls.push_back({x, values});
+            status = agp_search_tell(search, ticket, values.data(), values.size());
         }
     }
     EXPECT_NE(status, AGP_WAIT) << "told to wait with no point outstanding";
@@ -136,6 +137,8 @@ void expect_same_on_every_rank(const Outcome &outcome) {
 Plan::Plan(agp_method method, agp_scheme scheme, uint32_t workers) : scheme(scheme), workers(workers) {
     agp_options_init(&options);
     options.method = method;
+    const char *asked = std::getenv("AGP_TEST_ORDER");
+    order = asked ? std::atoi(asked) : 0;
 }
 
 uint32_t Plan::width() const {
@@ -169,7 +172,7 @@ Outcome Plan::attempt(const Problem &problem) const {
     double *x = outcome.point.data();
     outcome.status = !bounds.empty() ? crew::pareto(handle, bounds.data(), bounds.size(), &settings, scheme,
                                                     workers, front, &outcome)
-                     : scheme == ASK_TELL ? ask_and_tell(problem, settings, workers, outcome)
+                     : scheme == ASK_TELL ? ask_and_tell(problem, settings, workers, order, outcome)
                      : scheme == ALONE    ? agp_solve(handle, &settings, x, &outcome)
                                           : crew::solve(handle, &settings, scheme, workers, x, &outcome);
     outcome.message = outcome.status == AGP_OK ? "" : agp_last_error();

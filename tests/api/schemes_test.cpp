@@ -1,12 +1,7 @@
 // What each scheme promises, on every number of workers.
-#include "problems/hansen.h"
 #include "support.hpp"
 
 namespace {
-
-Problem hansen(const hansen_problem &problem) {
-    return {{problem.a}, {problem.b}, [&problem](const double *x) { return problem.f(*x); }};
-}
 
 using Hansen = EveryWay;
 RUN_WAYS(Hansen, all_schemes);

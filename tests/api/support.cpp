@@ -127,6 +127,10 @@ Problem island(size_t n, double undefined, bool as_constraint) {
     return problem;
 }
 
+Problem hansen(const hansen_problem &problem) {
+    return {{problem.a}, {problem.b}, [&problem](const double *x) { return problem.f(*x); }};
+}
+
 Problem ball(size_t n) {
     const auto outside = [n](const double *x) { return std::inner_product(x, x + n, x, -1.0); };
     const auto low = [outside](const double *x) { return 0.6 - std::sqrt(-outside(x)); };

@@ -3,6 +3,7 @@
 #define AGP_TESTS_SUPPORT_HPP
 
 #include "crew.hpp"
+#include "problems/hansen.h"
 #include "problems/problem.hpp"
 
 #include <gtest/gtest.h>
@@ -51,6 +52,7 @@ struct Plan {
     uint32_t workers;
     Point bounds; // makes it a Pareto sweep
     bool keep_history = false;
+    uint32_t order; // seeds the order of the answers under ASK_TELL; AGP_TEST_ORDER sets the default
 
     explicit Plan(agp_method method, agp_scheme scheme = ALONE, uint32_t workers = crew::usual_size());
 
@@ -98,6 +100,8 @@ Point evaluate(const Problem &problem, const Point &x);
 Problem wells(size_t n);
 // The wells, with an objective or a constraint that is `undefined` except near the minimiser.
 Problem island(size_t n, double undefined, bool as_constraint);
+// One of Hansen's functions.
+Problem hansen(const hansen_problem &problem);
 // A slope in a ball, under two constraints, of which the second has no value where the first fails.
 Problem ball(size_t n);
 // Two criteria, the second as the constraint, whose front is sqrt(first) + sqrt(second) = 1.

@@ -33,9 +33,14 @@ int32_t observe(const agp_trial *trial, void *) {
     return 0;
 }
 
+void die(int = 0) {
+    record(Event::killed, {});
+    kill(getpid(), SIGKILL);
+}
+
 // A timer strikes anywhere, in the library too.
 void die_in(int microseconds) {
-    std::signal(SIGALRM, [](int) { kill(getpid(), SIGKILL); });
+    std::signal(SIGALRM, die);
     const itimerval timer{{0, 0}, {0, microseconds}};
     setitimer(ITIMER_REAL, &timer, nullptr);
 }
@@ -87,7 +92,7 @@ int main(int argc, char **argv) {
             record(Event::failed, x, status);
             std::fprintf(stderr, "search %d: %s\n", search, agp_last_error());
         } else if (victim && search == fatal_search) {
-            kill(getpid(), SIGKILL);
+            die();
         } else if (rank == 0) {
             record(Event::answered, x, result.value, result.trials);
         }

@@ -21,7 +21,7 @@ inline std::string journal_of(const std::string &folder) { return folder + "/jou
 
 // The job's own account of what happened, apart from the log. Each is appended in one write.
 struct Event {
-    enum Kind { evaluated, observed, answered, failed } kind;
+    enum Kind { evaluated, observed, answered, failed, killed } kind;
     int search;
     Point x;
     double value;

@@ -28,7 +28,9 @@ using Life = std::array<Account, search_count>;
 
 Life run_job(const std::string &folder, int search = -1, int call = 0, int delay = 0, int rank = 0) {
     write_file(journal_of(folder), "");
-    std::string line = "exec " + command + "'" + folder + "' " + level;
+    // Open MPI's launcher can hang in its own clean-up, once it has reported a killed rank.
+    const std::string start = search < 0 ? "exec " : "exec timeout --signal=KILL 30 ";
+    std::string line = start + command + "'" + folder + "' " + level;
     for (const int number : {search, call, delay, rank}) {
         line += " " + std::to_string(number);
     }
@@ -37,6 +39,7 @@ Life run_job(const std::string &folder, int search = -1, int call = 0, int delay
     EXPECT_EQ(succeeded, search < 0) << line << "\n" << read_file(output);
 
     Life life;
+    bool killed = false;
     const std::string journal = read_file(journal_of(folder));
     for (size_t at = 0; at + sizeof(Event) <= journal.size(); at += sizeof(Event)) {
         Event event;
@@ -46,10 +49,13 @@ Life run_job(const std::string &folder, int search = -1, int call = 0, int delay
             account.answers.emplace_back(event.x, event.value, event.trials);
         } else if (event.kind == Event::failed) {
             account.failures.push_back(event.value);
+        } else if (event.kind == Event::killed) {
+            killed = true;
         } else {
             (event.kind == Event::evaluated ? account.evaluated : account.observed).insert(event.x);
         }
     }
+    EXPECT_EQ(killed, search >= 0) << line << "\n" << read_file(output);
     for (int i = 0; i < search_count; ++i) {
         life[i].log = read_file(log_of(folder, i));
     }

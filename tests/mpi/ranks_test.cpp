@@ -1,5 +1,4 @@
 // What only ranks can get wrong. The promises that they share with threads are in tests/api.
-#include "problems/hansen.h"
 #include "ranks.hpp"
 #include "support.hpp"
 
@@ -28,13 +27,16 @@ TEST_P(Ranks, EveryRankAndThreadEvaluates) {
     for (uint32_t threads : {1, 3}) {
         options.threads_per_rank = threads;
         options.max_trials = 20 * width();
-        const Outcome outcome = attempt(tapped(wells(2), [] { nap(1000); }));
         if (threads > 1 && !allows_threads()) {
-            EXPECT_REFUSED(outcome.status, "MPI_THREAD_FUNNELED");
-        } else {
-            EXPECT_EQ(outcome.status, AGP_OK);
-            EXPECT_EQ(outcome.workers(), width() - only_deals);
+            EXPECT_REFUSED(attempt(wells(2)).status, "MPI_THREAD_FUNNELED");
+            continue;
         }
+        // On a busy machine, a short search can be over before a thread first runs.
+        size_t seen = 0;
+        for (int pause = 1000; seen < width() - only_deals && pause < 100000; pause *= 4) {
+            seen = solve(tapped(wells(2), [pause] { nap(pause); })).workers();
+        }
+        EXPECT_EQ(seen, width() - only_deals);
     }
 }
 
