@@ -17,13 +17,12 @@ struct Frame {
     reflection: u64,
 }
 
-/// What a few digits lead to: that many bits of each axis, before any reflection from above; the
-/// reflection that they add, on as many bits; and the table row of the next rotation.
+/// What a few digits lead to: that many bits of each axis, before any reflection from above, and the
+/// reflection that they add, on as many bits.
 #[derive(Clone, Copy)]
 struct Step<W> {
     bits: W,
     reflection: W,
-    row: usize,
 }
 
 /// The curve through `2^density` cells a side.
@@ -38,6 +37,9 @@ pub struct Hilbert<W> {
     stride: u32,
     look_ups: u32,
     steps: Vec<Step<W>>,
+    /// How far those digits move the row of `steps`. That is the same in every row, so no look-up has
+    /// to wait for the one before.
+    turns: [u16; 1 << CHUNK_BITS],
 }
 
 impl<W: Word> Hilbert<W> {
@@ -50,7 +52,15 @@ impl<W: Word> Hilbert<W> {
             spread[known..].iter_mut().for_each(|bits| *bits = *bits | W::ONE << (axis * density));
         }
         let stride = (1..=CHUNK_BITS / axes).rfind(|&stride| density.is_multiple_of(stride)).unwrap_or(1);
-        let mut curve = Self { axes, density, spread, stride, look_ups: density / stride, steps: Vec::new() };
+        let mut curve = Self {
+            axes,
+            density,
+            spread,
+            stride,
+            look_ups: density / stride,
+            steps: Vec::new(),
+            turns: [0; _],
+        };
         if axes <= MOST_TABLED_AXES {
             curve.tabulate();
         }
@@ -66,7 +76,10 @@ impl<W: Word> Hilbert<W> {
                 let bits = self.walk(&mut frame, W::from(chunk), self.stride);
                 let reflection =
                     (0..self.stride).fold(W::ZERO, |all, _| all << 1 | self.spread(frame.reflection));
-                self.steps.push(Step { bits, reflection, row: (frame.rotation as usize) << chunk_bits });
+                self.steps.push(Step { bits, reflection });
+                if rotation == 0 {
+                    self.turns[chunk as usize] = (frame.rotation << chunk_bits) as u16;
+                }
             }
         }
     }
@@ -116,9 +129,11 @@ impl<W: Word> Hilbert<W> {
         let mut digits = number << (width - self.axes * self.density);
         let (mut packed, mut reflection, mut row) = (W::ZERO, W::ZERO, 0);
         for _ in 0..self.look_ups {
-            let step = &self.steps[row + (digits >> (width - chunk_bits)).low() as usize];
+            let chunk = usize::from((digits >> (width - chunk_bits)).low() as u8);
+            let (step, turned) = (&self.steps[row + chunk], row + usize::from(self.turns[chunk]));
             packed = packed << self.stride | (step.bits ^ reflection);
-            (digits, reflection, row) = (digits << chunk_bits, reflection ^ step.reflection, step.row);
+            (digits, reflection) = (digits << chunk_bits, reflection ^ step.reflection);
+            row = turned.min(turned.wrapping_sub(self.steps.len()));
         }
         packed
     }
