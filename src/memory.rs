@@ -10,6 +10,11 @@ pub struct OutOfMemory;
 const HEADROOM: usize = 4 << 20;
 /// The size in bytes from which a growth counts as large.
 const LARGE: usize = 64 << 10;
+/// A vector of `HUGE` bytes or more gets huge pages. A smaller one would waste too much of its last.
+const HUGE_PAGE: usize = 2 << 20;
+const HUGE: usize = 3 * HUGE_PAGE;
+/// Room for what the allocator adds to a block.
+const BLOCK_HEADER: usize = 256;
 
 /// Fails unless small allocations are still safe.
 ///
@@ -85,12 +90,36 @@ fn grow<T>(vector: &mut Vec<T>, additional: usize) -> Result<(), OutOfMemory> {
     let len = vector.len();
     let large = len.saturating_add(additional).saturating_mul(size_of::<T>()) >= LARGE;
     let step = if large { len / 2 } else { len.max(32) };
-    vector.try_reserve_exact(additional.max(step)).map_err(|_| OutOfMemory)?;
+    let mut bytes = len.saturating_add(additional.max(step)).saturating_mul(size_of::<T>());
+    let huge = bytes >= HUGE;
+    if huge {
+        // Linux aligns a mapping to huge pages only if it is a whole number of them.
+        let mapped = bytes.saturating_add(BLOCK_HEADER).checked_next_multiple_of(HUGE_PAGE);
+        bytes = mapped.ok_or(OutOfMemory)? - BLOCK_HEADER;
+    }
+    vector.try_reserve_exact(bytes / size_of::<T>() - len).map_err(|_| OutOfMemory)?;
+    if huge {
+        ask_for_huge_pages(vector.as_ptr().addr(), bytes);
+    }
     if large && check_headroom().is_err() {
         vector.shrink_to_fit();
         return Err(OutOfMemory);
     }
     Ok(())
+}
+
+/// Huge pages spare a long search most of its page faults, and its random reads a walk of the page tables.
+#[allow(unsafe_code)]
+fn ask_for_huge_pages(start: usize, bytes: usize) {
+    #[cfg(target_os = "linux")]
+    // SAFETY: the advice changes no contents. It covers whole pages, since a mapping that it split in
+    // two could no longer grow in place.
+    unsafe {
+        let lead = start % libc::sysconf(libc::_SC_PAGESIZE) as usize;
+        libc::madvise(std::ptr::without_provenance_mut(start - lead), lead + bytes, libc::MADV_HUGEPAGE);
+    }
+    #[cfg(not(target_os = "linux"))]
+    let _ = (start, bytes);
 }
 
 /// Memory set aside, to be freed when the rest runs out so that a result can still be returned.
