@@ -34,12 +34,46 @@ pub fn at_full_width<T>(kernel: impl FnOnce() -> T) -> T {
 /// Asks the processor to fetch an element that will be needed soon.
 #[inline(always)]
 pub fn prefetch<T>(items: &[T], i: usize) {
+    prefetch_byte(items.as_ptr().wrapping_add(i).cast());
+}
+
+/// The same for an element that can lie across two cache lines.
+#[inline(always)]
+pub fn prefetch_whole<T>(items: &[T], i: usize) {
+    prefetch(items, i);
+    prefetch_byte(items.as_ptr().wrapping_add(i + 1).cast::<i8>().wrapping_sub(1));
+}
+
+#[inline(always)]
+fn prefetch_byte(address: *const i8) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch is only a hint, which is harmless at any address.
     unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(i).cast());
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address);
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = (items, i);
+    let _ = address;
+}
+
+/// The most items that one [`mask`] covers.
+pub const MASK_BITS: usize = 64;
+
+/// One bit for each item, set where `holds`. Unlike a branch for each, this vectorises.
+#[inline(always)]
+pub fn mask<T>(items: &[T], holds: impl Fn(&T) -> bool) -> u64 {
+    let mut mask = 0;
+    for (i, item) in items.iter().enumerate() {
+        mask |= u64::from(holds(item)) << i;
+    }
+    mask
+}
+
+/// The places of the bits that are set, lowest first.
+#[inline(always)]
+pub fn ones(mut mask: u64) -> impl Iterator<Item = usize> {
+    (0..mask.count_ones()).map(move |_| {
+        let place = mask.trailing_zeros() as usize;
+        mask &= mask - 1;
+        place
+    })
 }

@@ -5,7 +5,8 @@ use super::partition::Partition;
 use super::queue::Id;
 use super::ranking::{Choice, Ranking, Reliability};
 use super::score::{Span, Terms};
-use super::tuned::{Tuned, View};
+use super::tuned::Tuned;
+use super::tuning::View;
 use super::{Ask, Scorer, Search, Stop, Ticket};
 use crate::cpu::at_full_width;
 use crate::curve::Word;
@@ -148,10 +149,10 @@ impl<L: Line> Classic<L> {
             tuned.update(partition)?;
         }
         partition.forget_changes();
-        Ok(match (&mut self.plain, self.mix.view()) {
-            (Some(plain), View::Global) => plain.best(partition)?,
-            (_, view) => self.tuned.as_mut().and_then(|tuned| tuned.best(partition, view)),
-        })
+        match (&mut self.plain, self.mix.view()) {
+            (Some(plain), View::Global) => plain.best(partition),
+            (_, view) => self.tuned.as_mut().map_or(Ok(None), |tuned| tuned.best(partition, view)),
+        }
     }
 
     #[inline(always)]

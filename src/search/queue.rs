@@ -5,7 +5,8 @@
 //! That costs O(log k) a trial, amortised. Unlike one large heap it reads memory in order, and knows
 //! which intervals come next, so that they can be fetched before they are needed.
 
-use crate::cpu::{at_full_width, prefetch};
+use super::lineup::Lineup;
+use crate::cpu::{MASK_BITS, at_full_width, mask, ones, prefetch};
 use crate::memory::{Grow, OutOfMemory};
 
 /// An interval's number.
@@ -59,28 +60,16 @@ impl Entry {
 /// The intervals of highest key first, and of those the leftmost.
 pub struct Queue {
     keys: Vec<Key>,
-    /// Every interval whose key is at least this has an entry in `sorted` or `heap`.
+    /// Every interval whose key is at least this has an entry in `top`.
     threshold: Key,
-    /// The first entry last.
-    sorted: Vec<Entry>,
-    heap: Vec<Entry>,
-    /// Room for sorting: where each bucket begins.
-    starts: Vec<u32>,
+    top: Lineup,
     rank: usize,
     refills: usize,
 }
 
 impl Default for Queue {
     fn default() -> Self {
-        Self {
-            keys: Vec::new(),
-            threshold: ABSENT + 1,
-            sorted: Vec::new(),
-            heap: Vec::new(),
-            starts: Vec::new(),
-            rank: USUAL_RANK,
-            refills: 0,
-        }
+        Self { keys: Vec::new(), threshold: ABSENT + 1, top: Lineup::default(), rank: USUAL_RANK, refills: 0 }
     }
 }
 
@@ -112,34 +101,31 @@ impl Queue {
     #[inline(always)]
     pub fn first(&mut self, left_of: impl Leftmost) -> Result<Option<Entry>, OutOfMemory> {
         loop {
-            let is_stale = |entry: &Entry| self.keys[entry.id as usize] != entry.key;
-            match (self.sorted.last(), self.heap.first()) {
-                (Some(early), late) if late.is_none_or(|late| early.beats(*late, left_of)) => {
-                    if !is_stale(early) {
-                        return Ok(Some(*early));
-                    }
-                    self.sorted.pop();
-                }
-                (_, Some(late)) if is_stale(late) => self.pop(left_of),
-                (_, Some(late)) => return Ok(Some(*late)),
-                _ if self.threshold == ABSENT + 1 => return Ok(None),
-                _ => self.refill(left_of)?,
+            let first = self.top.first(|entry| self.keys[entry.id as usize] != entry.key, left_of);
+            if first.is_some() || self.threshold == ABSENT + 1 {
+                return Ok(first);
             }
+            self.refill(left_of)?;
         }
     }
 
     /// An interval that will probably be first in a few turns.
     #[inline]
     pub fn upcoming(&self) -> Option<Id> {
-        let id = self.sorted.get(self.sorted.len().wrapping_sub(LOOKAHEAD))?.id;
-        prefetch(&self.keys, id as usize);
+        let id = self.top.upcoming(LOOKAHEAD)?;
+        self.prefetch(id);
         Some(id)
+    }
+
+    /// Starts to fetch a key that will be set soon.
+    #[inline]
+    pub fn prefetch(&self, id: Id) {
+        prefetch(&self.keys, id as usize);
     }
 
     fn forget_order(&mut self) {
         self.threshold = Key::MAX;
-        self.sorted.clear();
-        self.heap.clear();
+        self.top.clear();
     }
 
     /// Chooses a new threshold, and sorts the intervals at or above it.
@@ -154,103 +140,38 @@ impl Queue {
         let (_, &mut key, _) = sample[..taken.max(rank + 1)].select_nth_unstable_by(rank, |a, b| b.cmp(a));
         self.threshold = key.max(ABSENT + 1);
 
-        at_full_width(
-            #[inline(always)]
-            || self.gather(),
-        )?;
-        self.sort()?;
-        for tied in self.sorted.chunk_by_mut(|a, b| a.key == b.key).filter(|tied| tied.len() > 1) {
-            tied.sort_unstable_by(|a, b| left_of(a.id, b.id).cmp(&left_of(b.id, a.id)));
-        }
-        Ok(())
-    }
-
-    /// Sorts by key. Keys near the top are spread fairly evenly, so dealing them into a bucket each
-    /// leaves little for insertion to do. Clustered ones get a comparison sort.
-    fn sort(&mut self) -> Result<(), OutOfMemory> {
-        let (len, least) = (self.sorted.len(), self.threshold);
-        let range = self.sorted.iter().fold(0, |range, entry| entry.key.abs_diff(least).max(range));
-        let shift = (range / (2 * len as u64 + 1)).checked_ilog2().map_or(0, |log| log + 1);
-        let bucket = |entry: &Entry| (entry.key.abs_diff(least) >> shift) as usize;
-        self.starts.clear();
-        self.starts.try_resize((range >> shift) as usize + 1, 0)?;
-        self.sorted.iter().for_each(|entry| self.starts[bucket(entry)] += 1);
-        let (mut total, mut pairs) = (0, 0u64);
-        for start in &mut self.starts {
-            pairs += u64::from(*start) * u64::from(*start);
-            (*start, total) = (total, total + *start);
-        }
-        if pairs > 12 * len as u64 {
-            self.sorted.sort_unstable_by_key(|entry| entry.key);
-            return Ok(());
-        }
-        // The heap is empty, and lends its room.
-        self.heap.try_extend(&self.sorted)?;
-        let sorted = &mut self.sorted[..];
-        for entry in self.heap.drain(..) {
-            let start = &mut self.starts[bucket(&entry)];
-            sorted[*start as usize] = entry;
-            *start += 1;
-        }
-        for next in 1..len {
-            let (entry, mut place) = (sorted[next], next);
-            while place > 0 && sorted[place - 1].key > entry.key {
-                sorted[place] = sorted[place - 1];
-                place -= 1;
-            }
-            sorted[place] = entry;
-        }
-        Ok(())
-    }
-
-    /// Enters the intervals at or above the threshold. A mask for each 64 spares a branch for each one.
-    #[inline(always)]
-    fn gather(&mut self) -> Result<(), OutOfMemory> {
-        let threshold = self.threshold;
-        let mask = |keys: &[Key]| {
-            keys.iter().enumerate().fold(0, |mask, (i, &key)| mask | u64::from(key >= threshold) << i)
+        let (keys, threshold) = (&self.keys, self.threshold);
+        let gather = |entries: &mut _| {
+            at_full_width(
+                #[inline(always)]
+                || gather(keys, threshold, entries),
+            )
         };
-        let (whole, rest) = self.keys.as_chunks::<64>();
-        for block in 0..=whole.len() {
-            let mut above = if block < whole.len() { mask(&whole[block]) } else { mask(rest) };
-            self.sorted.make_room(64)?;
-            self.sorted.extend((0..above.count_ones()).map(|_| {
-                let id = 64 * block + above.trailing_zeros() as usize;
-                above &= above - 1;
-                Entry { key: self.keys[id], id: id as Id }
-            }));
-        }
-        Ok(())
+        self.top.fill(gather, left_of)
     }
 
     fn push(&mut self, entry: Entry, left_of: impl Leftmost) -> Result<(), OutOfMemory> {
-        let mut place = self.heap.len();
-        if place > 32 + self.keys.len() / 32 {
+        if self.top.latecomers() > 32 + self.keys.len() / 32 {
             // The search has moved to where the threshold is too low.
             self.forget_order();
             return Ok(());
         }
-        self.heap.try_push(entry)?;
-        while place > 0 && entry.beats(self.heap[(place - 1) / 2], left_of) {
-            self.heap.swap(place, (place - 1) / 2);
-            place = (place - 1) / 2;
-        }
-        Ok(())
+        self.top.push(entry, left_of)
     }
+}
 
-    fn pop(&mut self, left_of: impl Leftmost) {
-        self.heap.swap_remove(0);
-        let (heap, mut place) = (&mut self.heap[..], 0);
-        while let Some(&left) = heap.get(2 * place + 1) {
-            let right_wins = heap.get(2 * place + 2).is_some_and(|right| right.beats(left, left_of));
-            let child = 2 * place + 1 + usize::from(right_wins);
-            if !heap[child].beats(heap[place], left_of) {
-                break;
-            }
-            heap.swap(place, child);
-            place = child;
-        }
+/// Appends the intervals whose keys are at or above the threshold.
+#[inline(always)]
+fn gather(keys: &[Key], threshold: Key, entries: &mut Vec<Entry>) -> Result<(), OutOfMemory> {
+    let ((whole, rest), is_above) = (keys.as_chunks::<MASK_BITS>(), |&key: &Key| key >= threshold);
+    for block in 0..=whole.len() {
+        let above = if block < whole.len() { mask(&whole[block], is_above) } else { mask(rest, is_above) };
+        entries.make_room(MASK_BITS)?;
+        entries.extend(
+            ones(above).map(|i| MASK_BITS * block + i).map(|id| Entry { key: keys[id], id: id as Id }),
+        );
     }
+    Ok(())
 }
 
 #[cfg(test)]

@@ -61,6 +61,12 @@ impl Span {
         left == right
     }
 
+    /// Whether both ends have this index, and nothing holds the interval.
+    #[inline(always)]
+    pub fn is_free_and_level_at(&self, index: usize) -> bool {
+        self.tag == index as u64 * 0x1_0001
+    }
+
     /// The outstanding points inside, and one more once the interval is given up as too short.
     #[inline]
     pub fn holds(&self) -> u32 {
@@ -143,7 +149,7 @@ impl Rule<'_> {
     pub fn key(&self, span: &Span) -> Key {
         let top = self.terms.len() - 1;
         let terms = &self.terms[top];
-        if self.highest && span.tag == top as u64 * 0x1_0001 {
+        if self.highest && span.is_free_and_level_at(top) {
             // The usual case, a free interval with both ends of the highest index, needs no selecting.
             key(terms.level_characteristic((span.length, span.z[0] * terms.scale, span.z[1] * terms.scale)))
         } else if self.highest {

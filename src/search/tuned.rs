@@ -1,191 +1,218 @@
 //! The best interval under local tuning, and by the local characteristic of the local mix.
 //!
 //! A tuned estimate grows as the longest interval shrinks, which can happen at almost every trial.
-//! So the intervals stand in a [`Kinetic`] tournament, whose time is `1 / max(D)`.
+//! So the intervals stand on a [`Ladder`], whose time goes with `1 / max(D)`.
 
-use super::kinetic::{Kinetic, Score};
+use super::ladder::{Field, Ladder};
 use super::line::Line;
 use super::partition::Partition;
-use super::queue::{Id, Queue, characteristic, key};
+use super::promise::Score;
+use super::queue::{Id, Leftmost, Queue, characteristic, key};
 use super::ranking::{Choice, Reliability};
-use super::score::Terms;
+use super::score::{Span, Terms};
+use super::tuning::{Formula, Slopes, View};
 use crate::Tuning;
+use crate::cpu::{mask, ones, prefetch_whole};
 use crate::memory::{Grow, OutOfMemory};
 
-/// `xi`, the floor of a tuned estimate, as a fraction of the global one.
-pub const LEAST_ESTIMATE: f64 = 1e-8;
-
-/// `f64::max` in one instruction, for numbers that cannot be NaN.
-#[inline(always)]
-fn greater(a: f64, b: f64) -> f64 {
-    if b > a { b } else { a }
-}
-
-/// Which characteristic ranks the intervals.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum View {
-    Global,
-    Local,
-}
-
-/// What the local part of an interval's estimate comes from.
-#[derive(Clone, Copy, Default)]
-struct Slopes {
-    index: usize,
-    /// `H`.
-    own: f64,
-    /// The largest `H` of the interval and its neighbours of the same index.
-    lambda: f64,
-}
+/// The ladders start afresh rather than let their time run this far ahead, which keeps it finite.
+const MOST_HASTE: f64 = 1e6;
 
 /// What scores depend on, beside the partition.
 struct Model {
-    tuning: Tuning,
-    /// `1.5^-alpha` of the line's length.
-    damping: f64,
-    terms: Vec<Terms>,
+    /// By index, up to the highest seen.
+    formulas: Vec<Formula>,
     /// Per interval. Empty without tuning.
     slopes: Vec<Slopes>,
+    /// `1 / max(D)`.
     time: f64,
+    /// The factor by which rises of the global estimates have put the ladders' time ahead of that.
+    haste: f64,
 }
 
 impl Model {
-    /// The terms of one interval, and the share of its estimate that grows with the time.
     #[inline(always)]
-    fn terms<L: Line>(&self, partition: &Partition<L>, id: Id) -> (Terms, f64) {
-        let span = &partition.spans()[id as usize];
-        let terms = self.terms[span.index()];
-        if self.tuning == Tuning::None || partition.estimate(span.index()).mu == 0.0 {
-            return (terms, 0.0);
+    fn slopes(&self, id: Id) -> Slopes {
+        self.slopes.get(id as usize).copied().unwrap_or(Slopes::NONE)
+    }
+
+    /// Brings an interval's `H` up to date, also in its neighbours. Returns those whose `lambda` changed.
+    #[inline(always)]
+    fn measure<L: Line>(&mut self, partition: &Partition<L>, id: Id) -> [Option<Id>; 2] {
+        let (spans, mut changed) = (partition.spans(), [None; 2]);
+        let span = &spans[id as usize];
+        let own = partition.slope(span);
+        self.slopes[id as usize].own = own;
+        for (side, next) in partition.neighbours(id).into_iter().enumerate() {
+            let alike = !partition.is_mixed() || spans[next as usize].index() == span.index();
+            let theirs = &mut self.slopes[next as usize];
+            let (before, told) = (theirs.lambda(), if alike { theirs.own } else { 0.0 });
+            theirs.near[1 - side] = if alike { own } else { 0.0 };
+            changed[side] = (theirs.lambda() != before).then_some(next);
+            self.slopes[id as usize].near[side] = told;
         }
-        let Slopes { own: slope, lambda, .. } = self.slopes[id as usize];
-        let gamma = terms.mu * span.length * self.time;
-        let blend = match self.tuning {
-            Tuning::None | Tuning::Maximum => greater(lambda, gamma),
-            Tuning::Additive => 0.5 * (lambda + gamma),
-            Tuning::Adaptive => (lambda + gamma * (terms.r - 1.0)) / terms.r,
-        };
-        let mu = greater(greater(blend, slope), LEAST_ESTIMATE * terms.mu);
-        (Terms { mu, ..terms }, gamma / mu)
+        changed
+    }
+}
+
+/// The scores of one view.
+struct Scores<'a, L: Line> {
+    model: &'a Model,
+    partition: &'a Partition<L>,
+    view: View,
+}
+
+impl<L: Line> Field for Scores<'_, L> {
+    fn size(&self) -> usize {
+        self.partition.spans().len()
     }
 
     #[inline(always)]
-    fn score<L: Line>(&self, partition: &Partition<L>, id: Id, view: View) -> Option<Score> {
-        let span = partition.spans().get(id as usize)?;
-        if span.holds() > 0 || span.index() == 0 && partition.top() > 0 {
-            return None;
+    fn time(&self) -> f64 {
+        self.model.time * self.model.haste
+    }
+
+    #[inline(always)]
+    fn score(&self, id: Id) -> Option<Score> {
+        let (model, span) = (self.model, &self.partition.spans()[id as usize]);
+        let takes_part = span.holds() == 0 && (span.index() > 0 || self.partition.top() == 0);
+        takes_part.then(
+            #[inline(always)]
+            || model.formulas[span.index()].score(span, &model.slopes(id), model.time, self.view),
+        )
+    }
+
+    /// Most intervals are free and of the highest index, so a vectorised pass takes all for such.
+    #[inline(always)]
+    fn score_run<const N: usize>(&self, first: usize, mut take: impl FnMut(usize, Option<Score>)) {
+        let (model, top) = (self.model, self.partition.top());
+        let (formula, time, untuned) = (model.formulas[top], model.time, &[Slopes::NONE; N]);
+        let spans: &[Span; N] = self.partition.spans()[first..].first_chunk().expect("the run is whole");
+        let slopes = model.slopes.get(first..).and_then(<[_]>::first_chunk).unwrap_or(untuned);
+        if self.view == View::Global {
+            for i in 0..N {
+                take(i, Some(formula.score(&spans[i], &slopes[i], time, View::Global)));
+            }
+        } else {
+            for i in 0..N {
+                take(i, Some(formula.score(&spans[i], &slopes[i], time, View::Local)));
+            }
         }
-        let (terms, growing) = self.terms(partition, id);
-        let (length, z0, z1) = span.effective(terms.scale);
-        let (above0, above1, per_m) = (z0 - terms.aim, z1 - terms.aim, 1.0 / (terms.r * terms.mu));
-        let (dz, penalty) = ((z1 - z0) * per_m, 2.0 * (above0 + above1) * per_m);
-        let weight = match view {
-            View::Global => 1.0,
-            View::Local => 1.0 / ((above0 * above1).sqrt() / self.terms[span.index()].mu + self.damping),
-        };
-        // R rises with the estimate, but by no more than its negative term can shrink.
-        Some(Score {
-            value: (length + dz * dz / length - penalty) * weight,
-            rate: penalty * growing * weight,
-            error: 1e-14 * (length + penalty) * weight,
-        })
+        for i in ones(mask(spans, |span| !span.is_free_and_level_at(top))) {
+            take(i, self.score((first + i) as Id));
+        }
     }
 
-    /// Brings an interval's index and `H` up to date.
-    fn measure<L: Line>(&mut self, partition: &Partition<L>, id: Id) {
-        let (span, slopes) = (&partition.spans()[id as usize], &mut self.slopes[id as usize]);
-        (slopes.index, slopes.own) = (span.index(), partition.slope(span));
+    #[inline(always)]
+    fn left_of(&self) -> impl Leftmost {
+        self.partition.left_of()
     }
 
-    /// Brings an interval's `lambda` up to date, and returns whether it changed.
-    fn compare<L: Line>(&mut self, partition: &Partition<L>, id: Id) -> bool {
-        let Slopes { index, own, lambda } = self.slopes[id as usize];
-        let near = partition.neighbours(id).map(|next| self.slopes[next as usize]);
-        let steepest = near
-            .iter()
-            .fold(own, |most, next| if next.index == index && next.own > most { next.own } else { most });
-        self.slopes[id as usize].lambda = steepest;
-        steepest != lambda
+    #[inline(always)]
+    fn prefetch(&self, id: Id) {
+        prefetch_whole(self.partition.spans(), id as usize);
+        if !self.model.slopes.is_empty() {
+            prefetch_whole(&self.model.slopes, id as usize);
+        }
     }
 }
 
 /// The free intervals of a partition, which must be linked unless the tuning is `None`.
 pub struct Tuned {
     reliability: Reliability,
+    tuning: Tuning,
+    damping: f64,
     model: Model,
-    /// The partition's epoch and the best value that the tournaments were played with.
-    played: (u64, f64),
+    /// The partition's epoch and the best value that the formulas were made for.
+    state: (u64, f64),
+    terms: Vec<Terms>,
     longest: Queue,
     /// The intervals whose scores the last changes have altered.
     touched: Vec<Id>,
-    global: Kinetic,
-    local: Option<Kinetic>,
+    /// By view.
+    ladders: [Option<Ladder>; 2],
 }
 
 impl Tuned {
     /// With the exponent `alpha` there is a local view too.
     pub fn new(line: &impl Line, reliability: Reliability, tuning: Tuning, alpha: Option<f64>) -> Self {
-        let damping = libm::pow(1.5, -alpha.unwrap_or(0.0)) * line.length(line.ends());
         Self {
             reliability,
-            model: Model { tuning, damping, terms: Vec::new(), slopes: Vec::new(), time: 1.0 },
-            played: (0, 0.0),
+            tuning,
+            damping: libm::pow(1.5, -alpha.unwrap_or(0.0)) * line.length(line.ends()),
+            model: Model { formulas: Vec::new(), slopes: Vec::new(), time: 1.0, haste: 1.0 },
+            state: (0, 0.0),
+            terms: Vec::new(),
             longest: Queue::default(),
             touched: Vec::new(),
-            global: Kinetic::default(),
-            local: alpha.map(|_| Kinetic::default()),
+            ladders: [tuning != Tuning::None, alpha.is_some()].map(|used| used.then(Ladder::default)),
         }
     }
 
     /// Catches up with the partition's changes.
     #[inline(never)]
     pub fn update<L: Line>(&mut self, partition: &Partition<L>) -> Result<(), OutOfMemory> {
-        let len = partition.spans().len();
-        if let Some(local) = &mut self.local {
-            local.extend(len)?;
-        }
+        let time = self.model.time;
         self.touched.clear();
-        self.touched.try_extend(partition.changes())?;
-        if self.model.tuning != Tuning::None {
-            self.global.extend(len)?;
+        partition.changes().iter().try_for_each(|&id| self.touched.try_push(id))?;
+        if self.tuning != Tuning::None {
             self.retune(partition)?;
         }
         let state = (partition.epoch(), partition.estimate(partition.top()).least);
-        if std::mem::replace(&mut self.played, state) != state {
-            self.reliability.terms(partition, &mut self.model.terms);
-            self.global.reset();
-            self.local.iter_mut().for_each(Kinetic::reset);
-            return Ok(());
+        if std::mem::replace(&mut self.state, state) != state {
+            self.renew_formulas(partition);
         }
-        let (model, left_of) = (&self.model, partition.left_of());
-        for &id in &self.touched {
-            self.global.update(id, model.time, &|id| model.score(partition, id, View::Global), left_of);
-            if let Some(local) = &mut self.local {
-                local.update(id, model.time, &|id| model.score(partition, id, View::Local), left_of);
+        for (ladder, view) in self.ladders.iter_mut().zip([View::Global, View::Local]) {
+            let Some(ladder) = ladder else { continue };
+            if self.model.time != time {
+                ladder.drift();
             }
+            ladder.update(&self.touched, &Scores { model: &self.model, partition, view })?;
         }
         Ok(())
     }
 
+    /// Takes new estimates or a new best value.
+    ///
+    /// A new best value or a lower estimate lowers global scores, and a higher estimate raises them no
+    /// more than that much time would. So the global ladder mostly outlives them.
+    #[cold]
+    fn renew_formulas<L: Line>(&mut self, partition: &Partition<L>) {
+        self.reliability.terms(partition, &mut self.terms);
+        let (formulas, mut growth) = (&mut self.model.formulas, 1.0f64);
+        for (index, &terms) in self.terms.iter().enumerate() {
+            let tuning = if partition.estimate(index).mu > 0.0 { self.tuning } else { Tuning::None };
+            let formula = Formula::new(terms, tuning, self.damping);
+            if let Some(old) = formulas.get_mut(index) {
+                growth = growth.max(formula.growth(&std::mem::replace(old, formula)));
+            } else {
+                formulas.push(formula);
+                growth = f64::INFINITY;
+            }
+        }
+        let outlives = self.model.haste * growth < MOST_HASTE;
+        self.model.haste = if outlives { self.model.haste * growth } else { 1.0 };
+        let [global, local] = &mut self.ladders;
+        global.iter_mut().for_each(if outlives { Ladder::drift } else { Ladder::reset });
+        local.iter_mut().for_each(Ladder::reset);
+    }
+
     /// Brings the slopes and the time up to date.
+    #[inline(always)]
     fn retune<L: Line>(&mut self, partition: &Partition<L>) -> Result<(), OutOfMemory> {
         let (spans, model, by_number) = (partition.spans(), &mut self.model, |a, b| a < b);
-        model.slopes.try_resize(spans.len(), Slopes::default())?;
+        model.slopes.try_resize(spans.len(), Slopes::NONE)?;
         let rescaled = |(index, terms): (usize, &Terms)| terms.scale != partition.estimate(index).scale;
-        if self.played.0 != partition.epoch() && model.terms.iter().enumerate().any(rescaled) {
-            (0..spans.len() as Id).for_each(|id| model.measure(partition, id));
-            (0..spans.len() as Id).for_each(|id| _ = model.compare(partition, id));
+        if self.state.0 != partition.epoch() && self.terms.iter().enumerate().any(rescaled) {
+            (0..spans.len() as Id).for_each(|id| _ = model.measure(partition, id));
         }
         for &id in partition.changes() {
-            model.measure(partition, id);
             self.longest.set(id, key(spans[id as usize].length), by_number)?;
-        }
-        for &id in partition.changes() {
-            model.compare(partition, id);
-        }
-        for near in partition.changes().iter().flat_map(|&id| partition.neighbours(id)) {
-            if model.compare(partition, near) {
-                self.touched.try_push(near)?;
+            for next in model.measure(partition, id).into_iter().flatten() {
+                // The two parts of an interval that was just split are neighbours, and listed already.
+                if !partition.changes().iter().take(2).any(|&listed| listed == next) {
+                    self.touched.try_push(next)?;
+                }
             }
         }
         model.time = self.longest.first(by_number)?.map_or(1.0, |longest| 1.0 / characteristic(longest.key));
@@ -194,10 +221,29 @@ impl Tuned {
 
     /// The best free interval as of the last [`Self::update`].
     #[inline(never)]
-    pub fn best<L: Line>(&mut self, partition: &Partition<L>, view: View) -> Option<Choice> {
-        let model = &self.model;
-        let tournament = if view == View::Global { &mut self.global } else { self.local.as_mut()? };
-        let id = tournament.first(model.time, &|id| model.score(partition, id, view), partition.left_of())?;
-        Some(Choice::new(id, &partition.spans()[id as usize], &model.terms(partition, id).0))
+    pub fn best<L: Line>(
+        &mut self,
+        partition: &Partition<L>,
+        view: View,
+    ) -> Result<Option<Choice>, OutOfMemory> {
+        let (model, Some(ladder)) = (&self.model, &mut self.ladders[view as usize]) else { return Ok(None) };
+        let scores = Scores { model, partition, view };
+        let Some(id) = ladder.first(&scores)? else { return Ok(None) };
+        if let Some(next) = ladder.upcoming() {
+            scores.prefetch(next);
+            partition.prefetch(next);
+            partition.prefetch_links(next);
+        }
+        if self.tuning != Tuning::None {
+            self.longest.prefetch(id);
+            for next in partition.neighbours(id) {
+                scores.prefetch(next);
+                partition.prefetch_links(next);
+            }
+        }
+        let span = &partition.spans()[id as usize];
+        let formula = &model.formulas[span.index()];
+        let (mu, _) = formula.estimate(span, &model.slopes(id), model.time);
+        Ok(Some(Choice::new(id, span, &Terms { mu, ..formula.terms })))
     }
 }

@@ -13,7 +13,7 @@ use super::line::Line;
 use super::ordered::{Entry, Ordered};
 use super::queue::{Id, Leftmost, Queue};
 use super::score::Span;
-use crate::cpu::prefetch;
+use crate::cpu::{prefetch, prefetch_whole};
 use crate::memory::{Grow, OutOfMemory};
 use crate::trial::Outcome;
 
@@ -98,10 +98,16 @@ impl<L: Line> Partition<L> {
     /// Starts to fetch an interval that will be split soon.
     #[inline]
     pub fn prefetch(&self, id: Id) {
-        prefetch(&self.spans, id as usize);
-        // The allocator aligns to half an interval only.
-        prefetch::<f64>(bytemuck::cast_slice(&self.spans), 4 * id as usize + 3);
+        prefetch_whole(&self.spans, id as usize);
         prefetch(&self.bounds, id as usize);
+    }
+
+    /// Starts to fetch the numbers of an interval's neighbours, if they are kept.
+    #[inline]
+    pub fn prefetch_links(&self, id: Id) {
+        if !self.links.is_empty() {
+            prefetch(&self.links, id as usize);
+        }
     }
 
     /// The order that breaks ties.

@@ -3,7 +3,7 @@
 use crate::domain::Domain;
 use crate::search::Stop;
 use crate::search::line::{Evolvent, Line};
-use crate::search::tuned::LEAST_ESTIMATE;
+use crate::search::tuning::LEAST_ESTIMATE;
 use crate::{Options, Tuning};
 
 /// What positions are. The curve is used only to turn a cell's number into a point.
