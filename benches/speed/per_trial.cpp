@@ -14,7 +14,11 @@ namespace {
 
 // A run is given up after this long, and not begun if it would take longer at the last one's pace.
 constexpr unsigned agp_patience_seconds = 50, peer_patience_seconds = 12;
-constexpr uint64_t headline_trials = 100000;
+constexpr uint64_t least_trials = 1000;
+constexpr size_t headline_size = 2; // 1e5 trials
+// The machine's speed wanders, so each cell is measured in several laps that lie minutes apart.
+constexpr int laps = 3;
+constexpr double moment_seconds = 0.2;
 
 using Search = std::function<uint64_t(size_t n, agp_function f, uint64_t trials)>;
 
@@ -79,74 +83,86 @@ Cost run_apart(const Contender &contender, size_t n, agp_function f, uint64_t tr
     return answered ? cost : Cost{};
 }
 
-// The quickest of up to seven runs, or of as many as a second allows.
-Cost measure(const Contender &contender, size_t n, agp_function f, uint64_t trials) {
-    Cost least;
-    const double start = now();
-    for (int lap = 0; lap < 7 && now() - start < 1; lap++) {
-        const Cost cost = run_apart(contender, n, f, trials);
-        least = cost.nanoseconds < least.nanoseconds ? cost : least;
-    }
-    return least;
-}
+// A contender's quickest run at each size, from a thousand trials up.
+struct Row {
+    Contender contender;
+    std::vector<Cost> cells = {};
 
-// Prints a row, and returns its time at the headline size. `ags` is NLopt AGS's, or NaN for AGS itself.
-double row(const Contender &contender, size_t n, agp_function f, uint64_t most_trials, double ags) {
-    std::printf("| %zu | %s |", n, contender.name);
-    Cost last;
-    double headline = NAN, growth = NAN;
-    bool in_time = true;
-    for (uint64_t trials = 1000; trials <= most_trials; trials *= 10) {
-        const Cost cost = in_time ? measure(contender, n, f, trials) : Cost{};
-        in_time = 1e-8 * cost.nanoseconds * static_cast<double>(trials) < contender.patience_seconds;
-        if (std::isinf(cost.nanoseconds)) {
-            std::printf(" |");
-            continue;
+    // Runs every size for a moment, or once. A peer's slow runs are left to the first lap.
+    void lap(size_t n, agp_function f, uint64_t most_trials, bool is_first) {
+        double pace = 0;
+        for (uint64_t trials = least_trials, size = 0; trials <= most_trials; trials *= 10, size++) {
+            cells.resize(std::max<size_t>(cells.size(), size + 1));
+            Cost &cell = cells[size];
+            const bool is_peer = contender.patience_seconds == peer_patience_seconds;
+            const double limit = is_peer && !is_first ? 1 : contender.patience_seconds;
+            if (1e-9 * (is_first ? pace : cell.nanoseconds) * static_cast<double>(trials) > limit) {
+                return;
+            }
+            const double start = now();
+            do {
+                const Cost cost = run_apart(contender, n, f, trials);
+                cell = cost.nanoseconds < cell.nanoseconds ? cost : cell;
+            } while (now() - start < moment_seconds);
+            pace = cell.nanoseconds;
         }
-        std::printf(" %.0f |", cost.nanoseconds);
-        growth = trials > 1000 ? std::fmax(growth, 10 * cost.nanoseconds / last.nanoseconds) : growth;
-        headline = trials == headline_trials ? cost.nanoseconds : headline;
-        last = {cost.nanoseconds, trials >= headline_trials ? cost.bytes : NAN};
     }
-    const auto cell = [](const char *format, double value) {
-        std::isnan(value) ? std::printf(" |") : std::printf(format, value);
-    };
-    cell(" %.3f |", headline / ags);
-    cell(" %.1f |", growth);
-    cell(" %.0f |", std::isinf(last.nanoseconds) ? NAN : last.bytes);
-    std::printf("\n");
-    return headline;
-}
+
+    double headline() const { return cells.size() > headline_size ? cells[headline_size].nanoseconds : INFINITY; }
+
+    void print(size_t n, size_t sizes, double reference) const {
+        const auto cell = [](const char *format, double value) {
+            std::isfinite(value) && value > 0 ? std::printf(format, value) : std::printf(" |");
+        };
+        std::printf("| %zu | %s |", n, contender.name);
+        double growth = 0, bytes = 0;
+        for (size_t size = 0; size < sizes; size++) {
+            const Cost cost = size < cells.size() ? cells[size] : Cost{};
+            cell(" %.0f |", cost.nanoseconds);
+            if (size > 0 && std::isfinite(cost.nanoseconds)) {
+                growth = std::max(growth, 10 * cost.nanoseconds / cells[size - 1].nanoseconds);
+                bytes = size >= headline_size ? std::max(cost.bytes, 1e-9) : 0;
+            }
+        }
+        cell(" %.3f |", headline() / reference);
+        cell(" %.1f |", growth);
+        cell(" %.0f |", bytes);
+        std::printf("\n");
+    }
+};
 
 } // namespace
 
 void per_trial(const char *name, agp_function f, uint64_t most_trials) {
-    const Contender ags{"NLopt AGS", nlopt_ags, peer_patience_seconds};
-    const Contender others[] = {
-        {"classic", agp(AGP_METHOD_CLASSIC)},
-        {"default", agp(AGP_METHOD_AUTO)},
-        {"nested", agp(AGP_METHOD_NESTED)},
-        {"maximum tuning", agp(AGP_METHOD_CLASSIC, AGP_TUNING_MAXIMUM)},
-        {"additive tuning", agp(AGP_METHOD_CLASSIC, AGP_TUNING_ADDITIVE)},
-        {"adaptive tuning", agp(AGP_METHOD_CLASSIC, AGP_TUNING_ADAPTIVE)},
-        {"local mix 0.2", agp(AGP_METHOD_CLASSIC, AGP_TUNING_NONE, 0.2)},
-    };
-    const Contender direct{"NLopt DIRECT-L", nlopt_direct_l, peer_patience_seconds};
-    const Contender dlib{"dlib", dlib_search, peer_patience_seconds};
     std::string heading = std::string("\n| N | ns per trial, ") + name + " |", rule = "| --- | --- |";
-    for (uint64_t trials = 1000, power = 3; trials <= most_trials; trials *= 10, power++) {
-        heading += " 1e" + std::to_string(power) + " |";
+    size_t sizes = 0;
+    for (uint64_t trials = least_trials; trials <= most_trials; trials *= 10) {
+        heading += " 1e" + std::to_string(3 + sizes++) + " |";
         rule += " --: |";
     }
     std::printf("%s against AGS | growth | bytes |\n%s --: | --: | --: |\n", heading.c_str(), rule.c_str());
     for (const size_t n : {1, 2, 5, 10}) {
-        const double reference = row(ags, n, f, most_trials, NAN);
-        for (const Contender &contender : others) {
-            row(contender, n, f, most_trials, reference);
-        }
-        row(direct, n, f, most_trials, reference);
+        std::vector<Row> rows = {
+            {{"NLopt AGS", nlopt_ags, peer_patience_seconds}},
+            {{"classic", agp(AGP_METHOD_CLASSIC)}},
+            {{"default", agp(AGP_METHOD_AUTO)}},
+            {{"nested", agp(AGP_METHOD_NESTED)}},
+            {{"maximum tuning", agp(AGP_METHOD_CLASSIC, AGP_TUNING_MAXIMUM)}},
+            {{"additive tuning", agp(AGP_METHOD_CLASSIC, AGP_TUNING_ADDITIVE)}},
+            {{"adaptive tuning", agp(AGP_METHOD_CLASSIC, AGP_TUNING_ADAPTIVE)}},
+            {{"local mix 0.2", agp(AGP_METHOD_CLASSIC, AGP_TUNING_NONE, 0.2)}},
+            {{"NLopt DIRECT-L", nlopt_direct_l, peer_patience_seconds}},
+        };
         if (n <= 2) {
-            row(dlib, n, f, most_trials, reference);
+            rows.push_back({{"dlib", dlib_search, peer_patience_seconds}});
+        }
+        for (int lap = 0; lap < laps; lap++) {
+            for (Row &row : rows) {
+                row.lap(n, f, most_trials, lap == 0);
+            }
+        }
+        for (const Row &row : rows) {
+            row.print(n, sizes, &row == &rows[0] ? NAN : rows[0].headline());
         }
     }
 }
