@@ -1,34 +1,52 @@
 //! What the processor offers beyond the build's baseline.
 #![allow(unsafe_code)]
 
-/// Runs `kernel` compiled for AVX2 and BMI2 where the processor has them. Only what is inlined into
-/// it gains. Rust never fuses or reorders floating-point operations, so the bits are the same.
-#[inline(always)]
-pub fn at_full_width<T>(kernel: impl FnOnce() -> T) -> T {
+/// Whether the processor has AVX2 and BMI2. Keeping the answer spares a hot path the question.
+#[derive(Clone, Copy)]
+pub struct Width {
     #[cfg(target_arch = "x86_64")]
-    {
-        #[target_feature(enable = "avx2,bmi1,bmi2")]
-        fn wide<T>(kernel: impl FnOnce() -> T) -> T {
-            kernel()
-        }
+    is_wide: bool,
+}
 
-        #[inline(never)]
-        fn narrow<T>(kernel: impl FnOnce() -> T) -> T {
-            kernel()
-        }
-
-        if is_x86_feature_detected!("avx2")
-            && is_x86_feature_detected!("bmi1")
-            && is_x86_feature_detected!("bmi2")
-        {
-            // SAFETY: the processor has these features.
-            unsafe { wide(kernel) }
-        } else {
-            narrow(kernel)
+impl Width {
+    #[inline]
+    pub fn detect() -> Self {
+        Self {
+            #[cfg(target_arch = "x86_64")]
+            is_wide: is_x86_feature_detected!("avx2")
+                && is_x86_feature_detected!("bmi1")
+                && is_x86_feature_detected!("bmi2"),
         }
     }
-    #[cfg(not(target_arch = "x86_64"))]
-    kernel()
+
+    /// Runs `kernel` compiled for them if it has. Only what is inlined into it gains. Rust never fuses
+    /// or reorders floating-point operations, so the bits are the same.
+    #[inline(always)]
+    pub fn run<T>(self, kernel: impl FnOnce() -> T) -> T {
+        #[cfg(target_arch = "x86_64")]
+        {
+            #[target_feature(enable = "avx2,bmi1,bmi2")]
+            fn wide<T>(kernel: impl FnOnce() -> T) -> T {
+                kernel()
+            }
+
+            #[inline(never)]
+            fn narrow<T>(kernel: impl FnOnce() -> T) -> T {
+                kernel()
+            }
+
+            // SAFETY: `detect` found these features.
+            if self.is_wide { unsafe { wide(kernel) } } else { narrow(kernel) }
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        kernel()
+    }
+}
+
+/// [`Width::run`], for a kernel that is long enough to ask each time.
+#[inline(always)]
+pub fn at_full_width<T>(kernel: impl FnOnce() -> T) -> T {
+    Width::detect().run(kernel)
 }
 
 /// Asks the processor to fetch an element that will be needed soon.

@@ -35,11 +35,9 @@ pub struct Hilbert<W> {
     spread: Vec<W>,
     /// The levels that one [`Step`] covers. It divides the density.
     stride: u32,
-    look_ups: u32,
     steps: Vec<Step<W>>,
-    /// How far those digits move the row of `steps`. That is the same in every row, so no look-up has
-    /// to wait for the one before.
-    turns: [u16; 1 << CHUNK_BITS],
+    /// Per step: the row of the next rotation. Each look-up waits for this alone, so it is kept small.
+    rows: Vec<u16>,
 }
 
 impl<W: Word> Hilbert<W> {
@@ -52,15 +50,7 @@ impl<W: Word> Hilbert<W> {
             spread[known..].iter_mut().for_each(|bits| *bits = *bits | W::ONE << (axis * density));
         }
         let stride = (1..=CHUNK_BITS / axes).rfind(|&stride| density.is_multiple_of(stride)).unwrap_or(1);
-        let mut curve = Self {
-            axes,
-            density,
-            spread,
-            stride,
-            look_ups: density / stride,
-            steps: Vec::new(),
-            turns: [0; _],
-        };
+        let mut curve = Self { axes, density, spread, stride, steps: Vec::new(), rows: Vec::new() };
         if axes <= MOST_TABLED_AXES {
             curve.tabulate();
         }
@@ -77,9 +67,7 @@ impl<W: Word> Hilbert<W> {
                 let reflection =
                     (0..self.stride).fold(W::ZERO, |all, _| all << 1 | self.spread(frame.reflection));
                 self.steps.push(Step { bits, reflection });
-                if rotation == 0 {
-                    self.turns[chunk as usize] = (frame.rotation << chunk_bits) as u16;
-                }
+                self.rows.push((frame.rotation << chunk_bits) as u16);
             }
         }
     }
@@ -125,15 +113,14 @@ impl<W: Word> Hilbert<W> {
             return self.walk(&mut Frame::default(), number, self.density);
         }
 
-        let (width, chunk_bits) = (8 * size_of::<W>() as u32, self.stride * self.axes);
-        let mut digits = number << (width - self.axes * self.density);
-        let (mut packed, mut reflection, mut row) = (W::ZERO, W::ZERO, 0);
-        for _ in 0..self.look_ups {
-            let chunk = usize::from((digits >> (width - chunk_bits)).low() as u8);
-            let (step, turned) = (&self.steps[row + chunk], row + usize::from(self.turns[chunk]));
+        let (chunk_bits, rows) = (self.stride * self.axes, &self.rows[..self.steps.len()]);
+        let (mut packed, mut reflection, mut row, mut rest) = (W::ZERO, W::ZERO, 0, self.axes * self.density);
+        while rest > 0 {
+            rest -= chunk_bits;
+            let place = row + ((number >> rest).low() & ((1 << chunk_bits) - 1)) as usize;
+            let step = &self.steps[place];
             packed = packed << self.stride | (step.bits ^ reflection);
-            (digits, reflection) = (digits << chunk_bits, reflection ^ step.reflection);
-            row = turned.min(turned.wrapping_sub(self.steps.len()));
+            (reflection, row) = (reflection ^ step.reflection, usize::from(rows[place]));
         }
         packed
     }

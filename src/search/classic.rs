@@ -8,7 +8,7 @@ use super::score::{Span, Terms};
 use super::tuned::Tuned;
 use super::tuning::View;
 use super::{Ask, Scorer, Search, Stop, Ticket};
-use crate::cpu::at_full_width;
+use crate::cpu::Width;
 use crate::curve::Word;
 use crate::domain::Domain;
 use crate::memory::OutOfMemory;
@@ -104,6 +104,7 @@ pub struct Classic<L: Line> {
     /// The intervals still to be probed; none before the first wait for a stop.
     probes: Option<Vec<Id>>,
     stop: Option<Stop>,
+    width: Width,
 }
 
 impl<L: Line> Classic<L> {
@@ -134,6 +135,7 @@ impl<L: Line> Classic<L> {
             fill,
             probes: None,
             stop: None,
+            width: Width::detect(),
             partition: Partition::new(line, domain.functions(), tuning != Tuning::None),
         }
     }
@@ -289,7 +291,7 @@ impl<L: Line> Classic<L> {
 
 impl<L: Line> Search for Classic<L> {
     fn ask(&mut self, x: &mut [f64], scorer: &mut dyn Scorer) -> Result<Ask, OutOfMemory> {
-        at_full_width(
+        self.width.run(
             #[inline(always)]
             || self.next(x, scorer),
         )

@@ -225,7 +225,7 @@ impl<L: Line> Partition<L> {
     }
 
     /// Cuts interval `id` at a trial. It keeps the left part, and the right part is a new one.
-    #[inline]
+    #[inline(always)]
     fn split(&mut self, id: Id, position: L::Position, outcome: Outcome) -> Result<(), OutOfMemory> {
         let index = usize::from(outcome.index);
         if self.top != Some(index) {
@@ -259,13 +259,25 @@ impl<L: Line> Partition<L> {
         if self.sorted.is_empty() && !rescaled && gentle(old) && gentle(parts[0]) && gentle(parts[1]) {
             return Ok(());
         }
+        self.revise_estimate([old, parts[0], parts[1]], (position, new), index, rescaled)
+    }
+
+    /// Takes the slopes that a split of the first interval into the other two has lost and gained.
+    #[inline(never)]
+    fn revise_estimate(
+        &mut self,
+        spans: [Span; 3],
+        trial: Entry<L::Position>,
+        index: usize,
+        rescaled: bool,
+    ) -> Result<(), OutOfMemory> {
         let [lost, first, second] = if self.sorted.is_empty() {
             let slope = |span: Span| {
                 if span.is_level() { self.estimates[index].slope(span.z, span.length) } else { 0.0 }
             };
-            [slope(old), slope(parts[0]), slope(parts[1])]
+            spans.map(slope)
         } else {
-            self.insert_sorted(index, (position, new))?
+            self.insert_sorted(index, trial)?
         };
         let (mu, gained) = (self.estimates[index].mu, if first > second { first } else { second });
         if rescaled || lost >= mu && gained < mu {
@@ -278,7 +290,6 @@ impl<L: Line> Partition<L> {
     }
 
     /// Sorts a new trial in. Returns the slope between its neighbours of that index, and to each.
-    #[inline(never)]
     fn insert_sorted(&mut self, index: usize, trial: Entry<L::Position>) -> Result<[f64; 3], OutOfMemory> {
         let [before, after] = self.sorted[index].insert(trial)?;
         let pairs = [before.zip(after), before.zip(Some(trial)), Some(trial).zip(after)];
