@@ -45,7 +45,7 @@ pub fn solve(job: Job<'_>, scheme: Scheme, threads: usize) -> Result<Solution, E
 }
 
 /// Evaluates every point on this thread.
-pub fn run_alone(session: &mut Session<'_>, evaluator: &Evaluator<'_>, scorer: &mut dyn Scorer) {
+fn run_alone(session: &mut Session<'_>, evaluator: &Evaluator<'_>, scorer: &mut dyn Scorer) {
     session.sprint(evaluator, scorer);
     run_until(session, evaluator, scorer, None);
 }
