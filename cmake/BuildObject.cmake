@@ -48,6 +48,30 @@ function(read_exports result)
     set(${result} ${exports} PARENT_SCOPE)
 endfunction()
 
+# Gathers the licences of the crates that are linked in. `messages` are cargo's, and name their folders.
+function(write_notices messages features)
+    run("${cargo}" tree --locked ${features} --edges normal,no-proc-macro --prefix none --format "{p} {l}")
+    # The first line, which no newline precedes, is agp itself.
+    string(REGEX MATCHALL "\n[^ \n]+ v[^(\n]*" crates "${output}")
+    list(TRANSFORM crates STRIP)
+    list(REMOVE_DUPLICATES crates)
+    list(SORT crates)
+    set(text "libagp contains Rust's standard library (MIT OR Apache-2.0) and these crates.\n")
+    foreach(crate IN LISTS crates)
+        string(APPEND text "\n==== ${crate}\n")
+        string(REGEX MATCH "^([^ ]+) v([^ +]+)" match "${crate}")
+        # A vendored crate's folder need not have the version in its name.
+        if(messages MATCHES "\"([^\"]*/${CMAKE_MATCH_1}(-${CMAKE_MATCH_2}[^/\"]*)?)/Cargo\\.toml\"")
+            file(GLOB licences LIST_DIRECTORIES false "${CMAKE_MATCH_1}/LICEN[CS]E*" "${CMAKE_MATCH_1}/COPYING*")
+            foreach(licence IN LISTS licences)
+                file(READ "${licence}" terms)
+                string(APPEND text "\n${terms}")
+            endforeach()
+        endif()
+    endforeach()
+    file(WRITE "${notices}" "${text}")
+endfunction()
+
 # Another build tree that shares the folder must not replace the archive before it has been read.
 file(LOCK "${target_dir}.lock")
 set(features "")
@@ -59,6 +83,7 @@ endif()
 run("${cargo}" rustc --locked --release --lib --crate-type staticlib ${features} --target-dir "${target_dir}"
     --message-format json-render-diagnostics)
 string(REGEX MATCH "[^\"]*/libagp\\.a" archive "${output}")
+write_notices("${output}" "${features}")
 
 read_exports(exports)
 list(TRANSFORM exports PREPEND --undefined= OUTPUT_VARIABLE roots)

@@ -1,5 +1,5 @@
-# The rule that compiles the Rust crate into one object file, AGP_OBJECT, and the system libraries that
-# this needs, AGP_SYSTEM_LIBRARIES.
+# The rule that compiles the Rust crate into one object file, AGP_OBJECT, the system libraries that
+# this needs, AGP_SYSTEM_LIBRARIES, and the licences of the crates in it, AGP_NOTICES.
 
 find_program(AGP_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" PATHS "$ENV{HOME}/.cargo/bin")
 if(NOT AGP_CARGO)
@@ -28,6 +28,7 @@ endfunction()
 agp_find_system_libraries(AGP_SYSTEM_LIBRARIES)
 
 set(AGP_OBJECT "${PROJECT_BINARY_DIR}/agp.o")
+set(AGP_NOTICES "${PROJECT_BINARY_DIR}/crate-licences.txt")
 set(settings "${PROJECT_BINARY_DIR}/cargo-settings.cmake")
 file(CONFIGURE OUTPUT "${settings}" @ONLY CONTENT [=[
 set(cargo [[@AGP_CARGO@]])
@@ -35,6 +36,7 @@ set(target_dir [[@AGP_CARGO_TARGET_DIR@]])
 set(linker [[@CMAKE_LINKER@]])
 set(objcopy [[@CMAKE_OBJCOPY@]])
 set(object [[@AGP_OBJECT@]])
+set(notices [[@AGP_NOTICES@]])
 set(with_mpi [[@AGP_WITH_MPI@]])
 set(c_compiler [[@CMAKE_C_COMPILER@]])
 set(c_includes [[@CMAKE_C_IMPLICIT_INCLUDE_DIRECTORIES@]])
@@ -44,7 +46,7 @@ set(mpi_header [[@AGP_MPI_HEADER@]])
 
 file(GLOB_RECURSE rust_sources CONFIGURE_DEPENDS src/*.rs)
 file(GLOB rust_inputs build.rs Cargo.toml Cargo.lock include/agp.h)
-add_custom_command(OUTPUT "${AGP_OBJECT}"
+add_custom_command(OUTPUT "${AGP_OBJECT}" "${AGP_NOTICES}"
     COMMAND "${CMAKE_COMMAND}" "-DSETTINGS=${settings}" -P "${CMAKE_CURRENT_LIST_DIR}/BuildObject.cmake"
     DEPENDS ${rust_sources} ${rust_inputs} ${AGP_MPI_HEADER} "${settings}"
         "${CMAKE_CURRENT_LIST_DIR}/BuildObject.cmake"

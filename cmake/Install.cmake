@@ -11,7 +11,7 @@ foreach(target agp agp_static agp_mpi agp_compat_threads agp_compat_mpi)
     endif()
 endforeach()
 install(DIRECTORY include/ compat/include/ TYPE INCLUDE)
-install(FILES LICENSE-APACHE LICENSE-MIT DESTINATION "${CMAKE_INSTALL_DATAROOTDIR}/doc/agp")
+install(FILES LICENSE-APACHE LICENSE-MIT "${AGP_NOTICES}" DESTINATION "${CMAKE_INSTALL_DATAROOTDIR}/doc/agp")
 
 install(EXPORT agp-targets NAMESPACE agp:: DESTINATION "${package_dir}")
 configure_file(cmake/agp-config.cmake.in package/agp-config.cmake @ONLY)
