@@ -10,8 +10,8 @@ pub struct OutOfMemory;
 const HEADROOM: usize = 4 << 20;
 /// The size in bytes from which a growth counts as large.
 const LARGE: usize = 64 << 10;
-/// A vector of `HUGE` bytes or more gets huge pages. A smaller one would waste too much of its last.
 const HUGE_PAGE: usize = 2 << 20;
+/// A vector of this many bytes or more gets huge pages. A smaller one would waste too much of its last.
 const HUGE: usize = 3 * HUGE_PAGE;
 /// Room for what the allocator adds to a block.
 const BLOCK_HEADER: usize = 256;

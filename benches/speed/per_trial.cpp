@@ -112,19 +112,19 @@ struct Row {
 
     void print(size_t n, size_t sizes, double reference) const {
         const auto cell = [](const char *format, double value) {
-            std::isfinite(value) && value > 0 ? std::printf(format, value) : std::printf(" |");
+            std::isfinite(value) ? std::printf(format, value) : std::printf(" |");
         };
         std::printf("| %zu | %s |", n, contender.name);
-        double growth = 0, bytes = 0;
+        double growth = NAN, bytes = NAN;
         for (size_t size = 0; size < sizes; size++) {
             const Cost cost = size < cells.size() ? cells[size] : Cost{};
             cell(" %.0f |", cost.nanoseconds);
             if (size > 0 && std::isfinite(cost.nanoseconds)) {
-                growth = std::max(growth, 10 * cost.nanoseconds / cells[size - 1].nanoseconds);
-                bytes = size >= headline_size ? std::max(cost.bytes, 1e-9) : 0;
+                growth = std::fmax(growth, 10 * cost.nanoseconds / cells[size - 1].nanoseconds);
+                bytes = size >= headline_size ? cost.bytes : NAN;
             }
         }
-        cell(" %.3f |", headline() / reference);
+        cell(" %.3f |", std::isfinite(reference) ? headline() / reference : NAN);
         cell(" %.1f |", growth);
         cell(" %.0f |", bytes);
         std::printf("\n");

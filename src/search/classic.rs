@@ -261,7 +261,7 @@ impl<L: Line> Classic<L> {
 
     #[inline(always)]
     fn next(&mut self, x: &mut [f64], scorer: &mut dyn Scorer) -> Result<Ask, OutOfMemory> {
-        // A search that never waits goes on past a slow end point, once it has other trials.
+        // With `fill` the search goes on past a slow end point, once it has other trials.
         if self.awaits_end
             && (!self.fill || self.partition.spans().len() == 2 || self.ends.contains(&End::Wanted))
         {

@@ -154,7 +154,7 @@ impl Tuned {
     pub fn update<L: Line>(&mut self, partition: &Partition<L>) -> Result<(), OutOfMemory> {
         let time = self.model.time;
         self.touched.clear();
-        partition.changes().iter().try_for_each(|&id| self.touched.try_push(id))?;
+        self.touched.try_extend(partition.changes())?;
         if self.tuning != Tuning::None {
             self.retune(partition)?;
         }

@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::memory::{Grow, OutOfMemory};
+use crate::search::queue::key;
 use crate::trial::Outcome;
 
 /// The index (reversed), the value and the number, packed so that the least integer is the best.
@@ -29,8 +30,7 @@ pub struct Queue {
 
 impl Queue {
     pub fn push(&mut self, id: u32, outcome: Outcome) -> Result<(), OutOfMemory> {
-        let bits = (outcome.value + 0.0).to_bits();
-        let ordered = if outcome.value < 0.0 { !bits } else { bits | 1 << 63 };
+        let ordered = key(outcome.value).abs_diff(i64::MIN);
         let key = Key::from(!outcome.index) << 96 | Key::from(ordered) << 32 | Key::from(id);
         if key >= self.bar {
             return self.keys.try_push(key);

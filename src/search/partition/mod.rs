@@ -272,10 +272,7 @@ impl<L: Line> Partition<L> {
         rescaled: bool,
     ) -> Result<(), OutOfMemory> {
         let [lost, first, second] = if self.sorted.is_empty() {
-            let slope = |span: Span| {
-                if span.is_level() { self.estimates[index].slope(span.z, span.length) } else { 0.0 }
-            };
-            spans.map(slope)
+            spans.map(|span| self.slope(&span))
         } else {
             self.insert_sorted(index, trial)?
         };
