@@ -1,7 +1,7 @@
 //! The Rust interface for callers who evaluate points themselves.
 
 use crate::error::require;
-use crate::problem::{Domain, insert_sum_of_squares};
+use crate::problem::Domain;
 use crate::run::{Next, PointSource, Session, Watch};
 use crate::search::{Pace, Plan};
 use crate::sys::memory::Grow;
@@ -130,8 +130,8 @@ impl<'a> AskTell<'a> {
         self.numbers.clear();
         self.numbers.try_extend(values)?;
         if domain.simultaneous {
-            self.numbers.try_resize(domain.numbers(), 0.0)?;
-            let count = insert_sum_of_squares(domain, &mut self.numbers);
+            self.numbers.try_resize(domain.layout.numbers(), 0.0)?;
+            let count = domain.layout.complete(&mut self.numbers);
             self.numbers.truncate(count);
         }
         Ok(())
@@ -139,7 +139,7 @@ impl<'a> AskTell<'a> {
 
     fn check_count(&self, values: &[f64]) -> Result<(), Error> {
         let domain = self.domain();
-        let (count, functions, outputs) = (values.len(), domain.functions(), domain.outputs());
+        let (count, functions, outputs) = (values.len(), domain.layout.functions(), domain.layout.given());
         if domain.simultaneous {
             require!(
                 count == outputs,
@@ -148,7 +148,7 @@ impl<'a> AskTell<'a> {
             return Ok(());
         }
         require!((1..=functions).contains(&count), "count = {count}: a trial has 1 to {functions} values");
-        let violated = domain.first_violated(values);
+        let violated = domain.layout.first_violated(values);
         let needed = violated.map_or(functions, |i| i + 1);
         let message = match violated {
             _ if count == needed => return Ok(()),

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::Error;
 use crate::error::require;
-use crate::problem::Domain;
+use crate::problem::{Domain, Layout};
 
 /// The most points in a round, and the most segments.
 pub const MAX_BATCH: u32 = 1 << 16;
@@ -184,13 +184,20 @@ impl Options {
         if self.max_trials == 0 { 1_000_000 } else { self.max_trials }
     }
 
-    /// A problem's domain as a search with these options sees it. `bounds` are those of a Pareto sweep.
-    pub(crate) fn resolve(&self, declared: &Domain, bounds: &[f64]) -> Domain {
+    /// A problem's layout as a search with these options sees it. `bounds` are those of a Pareto sweep.
+    pub(crate) fn layout(&self, declared: &Layout, bounds: &[f64]) -> Layout {
         let last_bound = bounds.iter().copied().reduce(f64::max).unwrap_or(0.0);
-        let mut domain = Domain { maximize: self.maximize, last_bound, ..declared.clone() };
+        let mut layout = Layout { last_bound, ..*declared };
+        layout.maximize[..declared.objectives].iter_mut().for_each(|maximize| *maximize |= self.maximize);
         if self.equality_tolerance > 0.0 {
-            domain.equality_tolerance = self.equality_tolerance;
+            layout.equality_tolerance = self.equality_tolerance;
         }
+        layout
+    }
+
+    /// The same for its whole domain.
+    pub(crate) fn resolve(&self, declared: &Domain, bounds: &[f64]) -> Domain {
+        let mut domain = Domain { layout: self.layout(&declared.layout, bounds), ..declared.clone() };
         domain.round_bounds();
         domain
     }
@@ -211,7 +218,7 @@ impl Options {
             );
         }
         require!(
-            !self.maximize || domain.residuals == 0,
+            !self.maximize || domain.layout.residuals == 0,
             "maximize is set, but a sum of squared residuals can only be minimised: give the sum as the objective"
         );
         for (name, value, most) in
@@ -226,8 +233,8 @@ impl Options {
         }
         require!(!self.resume || self.log_path.is_some(), "resume is set, but there is no log_path");
         for (name, list, len) in [
-            ("r_by_index", &self.r_by_index, domain.functions()),
-            ("reserves", &self.reserves, domain.constraints),
+            ("r_by_index", &self.r_by_index, domain.layout.functions()),
+            ("reserves", &self.reserves, domain.layout.constraints),
         ] {
             require!(
                 list.is_empty() || list.len() == len,

@@ -132,7 +132,7 @@ pub unsafe extern "C" fn agp_problem_add_constraint(
         problem.check_no_evaluator()?;
         Domain::check_constraints(problem.constraints.len() + 1)?;
         problem.constraints.push(Callback(g.ok_or_else(|| null("g"))?, UserData(data)));
-        problem.domain.constraints += 1;
+        problem.domain.layout.constraints += 1;
         Ok(())
     })
 }

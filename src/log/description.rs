@@ -3,7 +3,7 @@
 //! Version 2 adds to those of version 1, and leaves out each addition that has its default.
 
 use super::text::quote;
-use crate::problem::{Domain, Variable};
+use crate::problem::{Domain, Layout, Variable};
 
 const KINDS: [(Variable, &str); 4] = [
     (Variable::Real, "real"),
@@ -38,18 +38,18 @@ fn unescape(text: &str) -> Option<String> {
 
 /// Whether rows mean something else than with separate functions. A lone objective is the same either way.
 fn has_evaluator(domain: &Domain) -> bool {
-    domain.simultaneous && domain.numbers() > 1
+    domain.simultaneous && domain.layout.numbers() > 1
 }
 
 /// The words for a problem.
 pub fn words(domain: &Domain) -> Vec<String> {
     let additions = [
-        ("equalities", domain.equalities),
-        ("residuals", domain.residuals),
+        ("equalities", domain.layout.equalities),
+        ("residuals", domain.layout.residuals),
         ("evaluator", has_evaluator(domain).into()),
-        ("maximize", domain.maximize.into()),
+        ("maximize", domain.layout.maximize[0].into()),
     ];
-    let mut words = vec![format!("constraints={}", domain.constraints)];
+    let mut words = vec![format!("constraints={}", domain.layout.constraints)];
     words.extend(
         additions.iter().filter(|(_, value)| *value > 0).map(|(key, value)| format!("{key}={value}")),
     );
@@ -80,7 +80,7 @@ pub fn check(description: &str, domain: &Domain) -> Result<(), String> {
 /// The problem in a description. What that does not speak of is as in `domain`.
 fn parse(description: &str, domain: &Domain) -> Result<Domain, String> {
     let none = domain.of_axes(0..0);
-    let mut logged = Domain { equalities: 0, residuals: 0, simultaneous: false, maximize: false, ..none };
+    let mut logged = Domain { layout: Layout::new(domain.layout.constraints), simultaneous: false, ..none };
     for (i, word) in description.split_whitespace().enumerate() {
         parse_word(word, i == 0, &mut logged)
             .ok_or_else(|| format!("the header is damaged at {}", quote(word)))?;
@@ -91,12 +91,12 @@ fn parse(description: &str, domain: &Domain) -> Result<Domain, String> {
 fn parse_word(word: &str, is_first: bool, logged: &mut Domain) -> Option<()> {
     let (key, value) = word.split_once('=')?;
     match key.to_ascii_lowercase().as_str() {
-        "constraints" if is_first => logged.constraints = value.parse::<u16>().ok()?.into(),
+        "constraints" if is_first => logged.layout.constraints = value.parse::<u16>().ok()?.into(),
         _ if is_first => return None,
-        "equalities" => logged.equalities = value.parse().ok()?,
-        "residuals" => logged.residuals = value.parse::<u32>().ok()? as usize,
+        "equalities" => logged.layout.equalities = value.parse().ok()?,
+        "residuals" => logged.layout.residuals = value.parse::<u32>().ok()? as usize,
         "evaluator" if value == "1" => logged.simultaneous = true,
-        "maximize" if value == "1" => logged.maximize = true,
+        "maximize" if value == "1" => logged.layout.maximize[0] = true,
         key if key == format!("x{}", logged.variables() + 1) => {
             let (bounds, rest) = value.strip_prefix('[')?.split_once(']')?;
             // Replacing every point with a comma is one way to prepare a file for a spreadsheet.
@@ -130,15 +130,15 @@ fn difference(logged: &Domain, domain: &Domain) -> Option<String> {
             .or_else(|| differs(&format!("the bounds of {title} are"), &bounds))
     };
     differs("the number of variables is", &|of| of.variables().to_string())
-        .or_else(|| differs("the number of equalities is", &|of| of.equalities.to_string()))
-        .or_else(|| differs("the number of constraints is", &|of| of.constraints.to_string()))
-        .or_else(|| differs("the number of residuals is", &|of| of.residuals.to_string()))
+        .or_else(|| differs("the number of equalities is", &|of| of.layout.equalities.to_string()))
+        .or_else(|| differs("the number of constraints is", &|of| of.layout.constraints.to_string()))
+        .or_else(|| differs("the number of residuals is", &|of| of.layout.residuals.to_string()))
         .or_else(|| {
             differs("the values come from", &|of| {
                 either(has_evaluator(of), "an evaluator", "separate functions")
             })
         })
-        .or_else(|| differs("maximize is", &|of| either(of.maximize, "on", "off")))
+        .or_else(|| differs("maximize is", &|of| either(of.layout.maximize[0], "on", "off")))
         .or_else(|| (0..domain.variables()).find_map(of_variable))
 }
 

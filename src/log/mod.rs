@@ -63,8 +63,11 @@ impl Log {
         uses_residuals: bool,
     ) -> Result<(Self, Rows), Error> {
         let (mut log, rows) = Self::try_open(path, domain, resume).map_err(|fault| fault.at(path))?;
-        if uses_residuals && domain.residuals > titles::residual_columns(domain) && log.file.is_regular() {
-            log.residuals = Some(ResidualFile::open(path, domain.residuals, log.last_number)?);
+        if uses_residuals
+            && domain.layout.residuals > titles::residual_columns(domain)
+            && log.file.is_regular()
+        {
+            log.residuals = Some(ResidualFile::open(path, domain.layout.residuals, log.last_number)?);
         }
         Ok((log, rows))
     }
@@ -90,11 +93,11 @@ impl Log {
 
     /// Replaces `numbers` with a logged trial's, and its residuals if they are intact.
     pub fn complete(&mut self, row: &Row<'_>, numbers: &mut Vec<f64>) -> Result<(), OutOfMemory> {
-        let functions = self.domain.functions();
+        let functions = self.domain.layout.functions();
         numbers.clear();
         numbers.try_extend(row.values)?;
         if let Some(file) = &mut self.residuals {
-            numbers.try_resize(self.domain.numbers(), f64::NAN)?;
+            numbers.try_resize(self.domain.layout.numbers(), f64::NAN)?;
             file.read(row.number, &mut numbers[functions..]);
         }
         if numbers.len() > functions {
@@ -127,7 +130,7 @@ impl Log {
     /// A failure leaves no part of a line behind.
     pub fn append(&mut self, x: &[f64], numbers: &[f64]) -> Result<(), Error> {
         let number = self.last_number.saturating_add(1);
-        let functions = self.domain.functions();
+        let functions = self.domain.layout.functions();
         let (values, apart) =
             numbers.split_at(numbers.len().min(functions + titles::residual_columns(&self.domain)));
         // The row counts even without its residuals, so it is written in either case.

@@ -48,7 +48,7 @@ pub fn read(mut input: impl Read, domain: &Domain) -> Result<Contents, Fault> {
     let mut start = Vec::new();
     let headers = [Version::Two, Version::One].map(|version| header::new(domain, version));
     input.by_ref().take(headers[0].0.len() as u64).read_to_end(&mut start).map_err(read_failure)?;
-    let fits_version1 = !domain.simultaneous && !domain.maximize;
+    let fits_version1 = !domain.simultaneous && !domain.layout.maximize[0];
     for (header, layout) in &headers[..if fits_version1 { 2 } else { 1 }] {
         if let Some(rest @ [_, ..]) = header.as_bytes().strip_prefix(&start[..]) {
             // A new file, or one whose run was killed while it wrote the header.

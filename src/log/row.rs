@@ -139,7 +139,7 @@ pub fn parse(cells: &ByteRecord, layout: &Layout, domain: &Domain, exact: &mut C
     }
     let (n, all) = (domain.variables(), layout.numbers.len());
     let is_count = |count| match domain.simultaneous {
-        true => count == all || count == n + domain.functions(),
+        true => count == all || count == n + domain.layout.functions(),
         false => (n..=all).contains(&count),
     };
     if exact.parse(&cell).is_none() || !is_count(exact.numbers.len()) {
@@ -170,9 +170,9 @@ fn check_trial(x: &[f64], values: &[f64], domain: &Domain, titles: &[String]) ->
     if let Some(i) = domain.fractional(x) {
         return Err(format!("{} = {:?} is no whole number", titles[i], x[i]));
     }
-    let in_order = if domain.simultaneous { 0 } else { domain.constraints.saturating_sub(1) };
+    let in_order = if domain.simultaneous { 0 } else { domain.layout.constraints.saturating_sub(1) };
     for (i, &value) in values.iter().enumerate().take(in_order) {
-        let (holds, goes_on) = (value <= 0.0, i + 1 < values.len());
+        let (holds, goes_on) = (domain.layout.holds(i, value), i + 1 < values.len());
         if holds != goes_on {
             return Err(format!(
                 "g{} = {value:?}, yet the trial {}",

@@ -64,8 +64,8 @@ impl Rows {
         if !domain.simultaneous {
             self.entries.retain_mut(|Entry { numbers, .. }| {
                 let values = &self.numbers[numbers.start + self.variables..numbers.end];
-                numbers.end -= values.len() - domain.up_to_violation(values).len();
-                values.len() == domain.functions() || domain.first_violated(values).is_some()
+                numbers.end -= values.len() - domain.layout.up_to_violation(values).len();
+                values.len() == domain.layout.functions() || domain.layout.first_violated(values).is_some()
             });
         }
     }

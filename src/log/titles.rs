@@ -1,6 +1,6 @@
 //! The titles of the columns of numbers, and how they are found again in a header.
 
-use crate::problem::Domain;
+use crate::problem::{Domain, Role};
 
 /// More residuals than this get no columns, which would make a log too large for people to open.
 const MOST_RESIDUAL_COLUMNS: usize = 100;
@@ -9,9 +9,9 @@ const MOST_COLUMNS: usize = 2001;
 
 /// The number of residuals that have columns: all or none.
 pub fn residual_columns(domain: &Domain) -> usize {
-    let fits =
-        domain.residuals <= MOST_RESIDUAL_COLUMNS && domain.variables() + domain.numbers() <= MOST_COLUMNS;
-    if fits { domain.residuals } else { 0 }
+    let fits = domain.layout.residuals <= MOST_RESIDUAL_COLUMNS
+        && domain.variables() + domain.layout.numbers() <= MOST_COLUMNS;
+    if fits { domain.layout.residuals } else { 0 }
 }
 
 /// The titles of the variables' columns, and then of the values'.
@@ -20,9 +20,10 @@ pub fn residual_columns(domain: &Domain) -> usize {
 /// Any other stands in brackets after the variable's number, as in `x1 (=cmd())`.
 pub fn titles(domain: &Domain) -> Vec<String> {
     let numbered = |letter: char, count: usize| (1..=count).map(move |i| format!("{letter}{i}"));
+    let count = |role| domain.layout.range(role).len();
     let mut titles: Vec<String> = numbered('x', domain.variables())
-        .chain(numbered('g', domain.inequalities()))
-        .chain(numbered('h', domain.equalities))
+        .chain(numbered('g', count(Role::Inequality)))
+        .chain(numbered('h', count(Role::Equality)))
         .chain(["f".to_owned()])
         .chain(numbered('r', residual_columns(domain)))
         .collect();

@@ -1,7 +1,6 @@
 //! The shape of a problem: its variables, and the number and meaning of its values.
 
-use std::cmp::Ordering;
-
+use super::layout::Layout;
 use crate::Error;
 use crate::error::require;
 
@@ -15,8 +14,6 @@ const MAX_RESIDUALS: usize = 1_000_000;
 pub const MAX_NAME: usize = 255;
 /// Beyond this magnitude, 2^53, doubles skip whole numbers.
 const MAX_WHOLE: f64 = 9_007_199_254_740_992.0;
-/// An equality holds within this, unless the options say otherwise.
-const USUAL_EQUALITY_TOLERANCE: f64 = 1e-6;
 
 /// What kind of numbers a variable takes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -65,21 +62,25 @@ pub struct Domain {
     pub kinds: Vec<Variable>,
     /// The variables' names, as far as the last that has one. The others' are empty.
     pub names: Vec<String>,
-    /// The number of all constraints: the inequalities, and then the equalities.
-    pub constraints: usize,
-    /// How many of the last constraints are equalities. Only a simultaneous problem has any.
-    pub equalities: usize,
-    /// The number of residuals whose sum of squares is the objective; 0 for a plain objective.
-    pub residuals: usize,
+    pub layout: Layout,
     /// Whether one call gives every value, at infeasible points too. Otherwise a trial ends at the
-    /// first violated constraint.
+    /// first violated constraint, and there are neither equalities nor residuals.
     pub simultaneous: bool,
-    /// An equality holds within this.
-    pub equality_tolerance: f64,
-    /// Whether the caller wants the highest objective. [`super::Values`] hides this from the methods.
-    pub maximize: bool,
-    /// The last inequality holds up to this value: 0, or a Pareto sweep's loosest bound. Methods see 0.
-    pub last_bound: f64,
+}
+
+/// The default method and the local methods still read the layout's fields through the domain.
+impl std::ops::Deref for Domain {
+    type Target = Layout;
+
+    fn deref(&self) -> &Layout {
+        &self.layout
+    }
+}
+
+impl std::ops::DerefMut for Domain {
+    fn deref_mut(&mut self) -> &mut Layout {
+        &mut self.layout
+    }
 }
 
 impl Domain {
@@ -122,13 +123,8 @@ impl Domain {
             upper: upper.to_vec(),
             kinds: vec![Variable::Real; lower.len()],
             names: Vec::new(),
-            constraints,
-            equalities: 0,
-            residuals: 0,
+            layout: Layout::new(constraints),
             simultaneous: false,
-            equality_tolerance: USUAL_EQUALITY_TOLERANCE,
-            maximize: false,
-            last_bound: 0.0,
         })
     }
 
@@ -137,8 +133,8 @@ impl Domain {
         let Outputs { inequalities, equalities, residuals } = outputs;
         Self::check_constraints(inequalities.saturating_add(equalities))?;
         require!(residuals <= MAX_RESIDUALS, "{residuals} residuals: a problem has at most {MAX_RESIDUALS}");
-        (self.constraints, self.equalities) = (inequalities + equalities, equalities);
-        (self.residuals, self.simultaneous) = (residuals, true);
+        self.layout = Layout { constraints: inequalities + equalities, equalities, residuals, ..self.layout };
+        self.simultaneous = true;
         Ok(())
     }
 
@@ -190,56 +186,6 @@ impl Domain {
     #[inline]
     pub fn variables(&self) -> usize {
         self.lower.len()
-    }
-
-    /// The number of constraints, and one for the objective.
-    #[inline]
-    pub fn functions(&self) -> usize {
-        self.constraints + 1
-    }
-
-    /// The most numbers that a trial has: see [`super::Values::numbers`].
-    #[inline]
-    pub fn numbers(&self) -> usize {
-        self.functions() + self.residuals
-    }
-
-    /// The number of values that a simultaneous problem's evaluator gives.
-    pub fn outputs(&self) -> usize {
-        self.constraints + self.residuals.max(1)
-    }
-
-    /// The number of constraints that are no equalities.
-    #[inline]
-    pub fn inequalities(&self) -> usize {
-        self.constraints - self.equalities
-    }
-
-    /// How far the value of constraint number `k` is from holding. It holds at 0 or less.
-    #[inline]
-    pub fn excess(&self, k: usize, value: f64) -> f64 {
-        match (k + 1).cmp(&self.inequalities()) {
-            Ordering::Less => value,
-            Ordering::Equal => value - self.last_bound,
-            Ordering::Greater => value.abs() - self.equality_tolerance,
-        }
-    }
-
-    /// The first of a trial's constraints that is violated or undefined, if any.
-    pub fn first_violated(&self, numbers: &[f64]) -> Option<usize> {
-        let fails = |&k: &usize| numbers[k].is_nan() || self.excess(k, numbers[k]) > 0.0;
-        (0..self.constraints.min(numbers.len())).find(fails)
-    }
-
-    /// Those of a trial's numbers that separate functions would have given.
-    pub fn up_to_violation<'a>(&self, numbers: &'a [f64]) -> &'a [f64] {
-        self.first_violated(numbers).map_or(numbers, |k| &numbers[..=k])
-    }
-
-    /// Converts an objective between the caller's sign and the one that is minimised, either way.
-    #[inline]
-    pub fn signed(&self, objective: f64) -> f64 {
-        if self.maximize { -objective } else { objective }
     }
 
     /// The first axis on which `x` lies outside the box, if any.

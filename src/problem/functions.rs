@@ -3,8 +3,8 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::domain::{Domain, Outputs, Variable};
+use super::layout::Layout;
 use super::trial::Abridged;
-use super::values::insert_sum_of_squares;
 use crate::error::require;
 use crate::sys::float::in_caller_mode;
 use crate::sys::memory::{Grow, OutOfMemory};
@@ -74,7 +74,7 @@ impl<'a> Problem<'a> {
 
     /// A problem with as many functions as its domain needs.
     pub(crate) fn from_parts(domain: Domain, functions: Vec<Function<'a>>) -> Self {
-        debug_assert_eq!(functions.len(), if domain.simultaneous { 1 } else { domain.functions() });
+        debug_assert_eq!(functions.len(), if domain.simultaneous { 1 } else { domain.layout.functions() });
         Self { domain, functions }
     }
 
@@ -97,9 +97,9 @@ impl<'a> Problem<'a> {
             !self.domain.simultaneous,
             "the problem has an evaluator, which must give its constraints too"
         );
-        Domain::check_constraints(self.domain.constraints + 1)?;
-        self.functions.insert(self.domain.constraints, scalar(g));
-        self.domain.constraints += 1;
+        Domain::check_constraints(self.domain.layout.constraints + 1)?;
+        self.functions.insert(self.domain.layout.constraints, scalar(g));
+        self.domain.layout.constraints += 1;
         Ok(self)
     }
 }
@@ -108,15 +108,15 @@ impl<'a> Problem<'a> {
 #[derive(Clone, Copy)]
 pub struct Evaluator<'a> {
     pub problem: &'a Problem<'a>,
-    /// The last constraint holds up to this value: 0, or a Pareto sweep's loosest bound.
-    pub last_bound: f64,
+    /// The problem's, as the options resolve it.
+    pub layout: Layout,
 }
 
 impl Evaluator<'_> {
     /// A buffer for one trial's numbers.
     pub fn room(&self) -> Result<Vec<f64>, OutOfMemory> {
         let mut room = Vec::new();
-        room.try_resize(self.problem.domain.numbers(), 0.0)?;
+        room.try_resize(self.layout.numbers(), 0.0)?;
         Ok(room)
     }
 
@@ -138,20 +138,19 @@ impl Evaluator<'_> {
         numbers: &mut [f64],
         mut call: impl FnMut(usize, &mut [f64]) -> Result<(), Error>,
     ) -> Result<usize, Error> {
-        let domain = &self.problem.domain;
-        if domain.simultaneous {
-            let outputs = &mut numbers[..domain.outputs()];
+        let layout = &self.layout;
+        if self.problem.domain.simultaneous {
+            let outputs = &mut numbers[..layout.given()];
             outputs.fill(f64::NAN);
             call(0, outputs)?;
-            return Ok(insert_sum_of_squares(domain, numbers));
+            return Ok(layout.complete(numbers));
         }
         let mut count = 0;
         loop {
             let value = &mut numbers[count];
             call(count, std::slice::from_mut(value))?;
             count += 1;
-            let holds = *value <= if count == domain.constraints { self.last_bound } else { 0.0 };
-            if count > domain.constraints || !holds {
+            if count > layout.constraints || !layout.holds(count - 1, *value) {
                 return Ok(count);
             }
         }
@@ -189,10 +188,10 @@ impl Evaluator<'_> {
         let message = format!(
             "{} wrote more values than the {} that follow from inequalities = {}, equalities = {} and residuals = {}",
             self.name(0, x),
-            domain.outputs(),
-            domain.inequalities(),
-            domain.equalities,
-            domain.residuals
+            domain.layout.given(),
+            domain.layout.inequalities(),
+            domain.layout.equalities,
+            domain.layout.residuals
         );
         Error::new(ErrorKind::Callback, message)
     }
@@ -202,7 +201,7 @@ impl Evaluator<'_> {
         let (domain, x) = (&self.problem.domain, Abridged(x));
         if domain.simultaneous {
             format!("the evaluator at {x}")
-        } else if function == domain.constraints {
+        } else if function == domain.layout.constraints {
             format!("the objective at {x}")
         } else {
             format!("constraint {} at {x}", function + 1)

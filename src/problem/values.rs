@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use super::domain::Domain;
+use super::layout::{Layout, Role};
 use super::trial::Trial;
 
 /// Where a trial stands in the one order of all trials: by higher index, then by lower value.
@@ -28,11 +29,12 @@ impl Outcome {
         }
     }
 
-    /// The outcome at a point where every constraint holds.
+    /// The outcome at a point where every constraint holds. It goes by the first objective.
     #[inline]
-    fn feasible(domain: &Domain, objective: f64) -> Self {
-        if objective < f64::INFINITY {
-            Self { index: domain.functions() as u16, value: objective }
+    fn feasible(layout: &Layout, numbers: &[f64]) -> Self {
+        let objective = |k: usize| layout.signed(k, numbers[layout.constraints + k]);
+        if objective(0) < f64::INFINITY && (1..layout.objectives).all(|k| objective(k) < f64::INFINITY) {
+            Self { index: layout.constraints as u16 + 1, value: objective(0) }
         } else {
             Self::UNDEFINED
         }
@@ -40,18 +42,18 @@ impl Outcome {
 
     /// The outcome of functions that were all evaluated. Infeasible points share the index 1, and rank
     /// by the sum of their violations.
-    fn of_all(domain: &Domain, constraints: &[f64], objective: f64) -> Self {
+    fn of_all(layout: &Layout, numbers: &[f64]) -> Self {
         let mut violation = 0.0;
-        for (k, &value) in constraints.iter().enumerate() {
-            if is_undefined(domain, k, value) {
+        for (k, &value) in numbers[..layout.constraints].iter().enumerate() {
+            if is_undefined(layout, k, value) {
                 return Self::UNDEFINED;
             }
-            violation += domain.excess(k, value).max(0.0);
+            violation += layout.excess(k, value).max(0.0);
         }
         if violation > 0.0 {
             Self { index: 1, value: violation.min(f64::MAX) }
         } else {
-            Self::feasible(domain, objective)
+            Self::feasible(layout, numbers)
         }
     }
 
@@ -68,17 +70,26 @@ impl Outcome {
         self.rank(other).is_lt()
     }
 
-    /// Whether every constraint of the domain holds, and the objective is defined.
+    /// Whether every constraint holds, and the objective is defined.
     #[inline]
-    pub fn is_feasible(self, domain: &Domain) -> bool {
-        usize::from(self.index) == domain.functions()
+    pub fn is_feasible(self, layout: &Layout) -> bool {
+        usize::from(self.index) > layout.constraints
+    }
+
+    /// The objective in the caller's sign, or else the violation; NaN if undefined.
+    pub fn reported(self, layout: &Layout) -> f64 {
+        match self {
+            Self::UNDEFINED => f64::NAN,
+            _ if self.is_feasible(layout) => layout.signed(0, self.value),
+            _ => self.value,
+        }
     }
 }
 
 /// Whether this value of constraint `k` makes an evaluator's trial undefined.
 #[inline]
-fn is_undefined(domain: &Domain, k: usize, value: f64) -> bool {
-    value.is_nan() || domain.excess(k, value) == f64::INFINITY
+fn is_undefined(layout: &Layout, k: usize, value: f64) -> bool {
+    value.is_nan() || layout.excess(k, value) == f64::INFINITY
 }
 
 /// The best of the trials offered. Of equal ones it keeps the leftmost, so order does not matter.
@@ -117,42 +128,43 @@ impl Best {
 /// The values of one trial, as a method sees them.
 #[derive(Clone, Copy, Debug)]
 pub struct Values<'a> {
-    /// The constraints, the objective in the caller's sign, and then the residuals, as far as each is
-    /// known. Methods use the accessors instead.
+    /// The numbers of the [`Layout`], as far as they are known. Methods use the accessors instead.
     pub numbers: &'a [f64],
     pub outcome: Outcome,
     /// Whether the search asked for a point that had been evaluated before, so that no trial was made.
     pub is_repeat: bool,
     objective: f64,
-    /// How many of the numbers are constraints.
-    constraints: usize,
+    /// Where the known constraints, objectives and residuals end among the numbers.
+    ends: [u32; 3],
 }
 
 impl<'a> Values<'a> {
     /// Reads the numbers of a trial in `domain`. There are none for a point that was given up.
     #[inline]
     pub fn new(domain: &Domain, numbers: &'a [f64]) -> Self {
-        let constraints = domain.constraints.min(numbers.len());
-        let objective = numbers.get(domain.constraints).map_or(f64::NAN, |&value| domain.signed(value));
-        let outcome = if numbers.len() == constraints {
+        let layout = &domain.layout;
+        let objective = numbers.get(layout.constraints).map_or(f64::NAN, |&value| layout.signed(0, value));
+        let outcome = if numbers.len() <= layout.constraints {
             Outcome::of(numbers)
         } else if domain.simultaneous {
-            Outcome::of_all(domain, &numbers[..constraints], objective)
+            Outcome::of_all(layout, numbers)
         } else {
-            Outcome::feasible(domain, objective)
+            Outcome::feasible(layout, numbers)
         };
-        Self { numbers, outcome, is_repeat: false, objective, constraints }
+        let end = |role| layout.range(role).end.min(numbers.len()) as u32;
+        let ends = [end(Role::Equality), end(Role::Objective), end(Role::Residual)];
+        Self { numbers, outcome, is_repeat: false, objective, ends }
     }
 
     /// The constraints, as far as they were evaluated. They may be NaN or infinite.
     #[inline]
     pub fn constraints(&self) -> &'a [f64] {
-        &self.numbers[..self.constraints]
+        &self.numbers[..self.ends[0] as usize]
     }
 
     /// The first constraint whose value makes an evaluator's trial undefined.
-    pub fn undefined_constraint(&self, domain: &Domain) -> Option<usize> {
-        self.constraints().iter().enumerate().position(|(k, &value)| is_undefined(domain, k, value))
+    pub fn undefined_constraint(&self, layout: &Layout) -> Option<usize> {
+        self.constraints().iter().enumerate().position(|(k, &value)| is_undefined(layout, k, value))
     }
 
     /// The objective to be minimised; NaN where it was not evaluated, or is not finite.
@@ -164,44 +176,26 @@ impl<'a> Values<'a> {
     /// The residuals, all finite; empty if there are none, or they are not at hand.
     #[inline]
     pub fn residuals(&self) -> &'a [f64] {
-        self.numbers.get(self.constraints + 1..).unwrap_or(&[])
+        &self.numbers[self.ends[1] as usize..self.ends[2] as usize]
     }
 
-    /// The numbers without the residuals, which is all that the records of a run keep.
+    /// The constraints and the objectives, which are all that the records of a run keep.
     #[inline]
     pub fn functions(&self) -> &'a [f64] {
-        &self.numbers[..self.numbers.len().min(self.constraints + 1)]
+        &self.numbers[..self.ends[1] as usize]
     }
 
     /// The trial that these values make at `x`.
     #[inline]
-    pub fn at(&self, x: &'a [f64], domain: &Domain, position: f64) -> Trial<'a> {
-        Trial { x, values: self.functions(), feasible: self.outcome.is_feasible(domain), position }
+    pub fn at(&self, x: &'a [f64], layout: &Layout, position: f64) -> Trial<'a> {
+        Trial { x, values: self.functions(), feasible: self.outcome.is_feasible(layout), position }
     }
-}
-
-/// Turns an evaluator's outputs, at the start of `numbers`, into [`Values::numbers`], and returns how many
-/// those are. Residuals whose sum of squares is not finite are dropped.
-pub fn insert_sum_of_squares(domain: &Domain, numbers: &mut [f64]) -> usize {
-    if domain.residuals == 0 {
-        return domain.functions();
-    }
-    let residuals = domain.constraints..domain.outputs();
-    let sum = sum_of_squares(&numbers[residuals.clone()]);
-    numbers.copy_within(residuals, domain.functions());
-    numbers[domain.constraints] = sum;
-    if sum.is_finite() { domain.numbers() } else { domain.functions() }
-}
-
-/// Adds in order, so that it gives the bits of a caller's plain loop.
-pub fn sum_of_squares(residuals: &[f64]) -> f64 {
-    residuals.iter().fold(0.0, |sum, residual| sum + residual * residual)
 }
 
 impl From<Outcome> for Values<'_> {
     /// The values of a trial of which only the rank is known.
     fn from(outcome: Outcome) -> Self {
-        Self { numbers: &[], outcome, is_repeat: false, objective: f64::NAN, constraints: 0 }
+        Self { numbers: &[], outcome, is_repeat: false, objective: f64::NAN, ends: [0; 3] }
     }
 }
 
@@ -211,8 +205,8 @@ mod tests {
 
     /// Two inequalities and an equality, from one evaluator.
     fn simultaneous() -> Domain {
-        let domain = Domain::new(&[0.0], &[1.0], 3).unwrap();
-        Domain { equalities: 1, simultaneous: true, equality_tolerance: 0.25, ..domain }
+        let layout = Layout { equalities: 1, equality_tolerance: 0.25, ..Layout::new(3) };
+        Domain { layout, simultaneous: true, ..Domain::new(&[0.0], &[1.0], 0).unwrap() }
     }
 
     #[test]
@@ -228,8 +222,19 @@ mod tests {
     }
 
     #[test]
+    fn a_trial_is_feasible_only_if_every_objective_is_defined() {
+        let mut domain = simultaneous();
+        (domain.layout.objectives, domain.layout.maximize[1]) = (2, true);
+        let is_feasible =
+            |second| Values::new(&domain, &[0.0, 0.0, 0.0, 7.0, second]).outcome.is_feasible(&domain.layout);
+        let seconds = [1.0, f64::INFINITY, f64::NEG_INFINITY, f64::NAN];
+        assert_eq!(seconds.map(is_feasible), [true, true, false, false]);
+    }
+
+    #[test]
     fn maximising_turns_the_objective_alone() {
-        let domain = Domain { maximize: true, ..Domain::new(&[0.0], &[1.0], 1).unwrap() };
+        let mut domain = Domain::new(&[0.0], &[1.0], 1).unwrap();
+        domain.layout.maximize[0] = true;
         assert_eq!(Values::new(&domain, &[-1.0, 7.0]).objective(), -7.0);
         assert_eq!(Values::new(&domain, &[2.0]).outcome, Outcome { index: 1, value: 2.0 });
         assert_eq!(Values::new(&domain, &[-1.0, f64::NEG_INFINITY]).outcome, Outcome::UNDEFINED);

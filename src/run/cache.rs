@@ -1,9 +1,7 @@
 //! Points by their coordinates: what keeps a logged or repeated point from being evaluated again.
 
-use hashbrown::HashTable;
-
-use crate::problem::Domain;
-use crate::sys::memory::{Grow, OutOfMemory, check_headroom};
+use crate::problem::{Domain, PointIndex};
+use crate::sys::memory::{Grow, OutOfMemory};
 
 /// Where a remembered point stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,20 +22,19 @@ pub struct TrialCache {
     numbers: Vec<f64>,
     /// Per row: its state, and the number of its values.
     states: Vec<(State, u16)>,
-    /// Half of each row's hash, so that growing reads no point, and the row.
-    table: HashTable<(u32, u32)>,
+    index: PointIndex,
     logged: usize,
 }
 
 impl TrialCache {
     pub fn new(domain: &Domain) -> Self {
-        let (variables, table) = (domain.variables(), HashTable::new());
+        let variables = domain.variables();
         Self {
             variables,
-            stride: variables + domain.functions(),
+            stride: variables + domain.layout.functions(),
             numbers: Vec::new(),
             states: Vec::new(),
-            table,
+            index: PointIndex::default(),
             logged: 0,
         }
     }
@@ -53,26 +50,17 @@ impl TrialCache {
     }
 
     pub fn find(&self, x: &[f64]) -> Option<usize> {
-        let digest = digest(x);
-        let same = |&(other, row): &(u32, u32)| other == digest && self.trial(row as usize).0 == x;
-        self.table.find(widen(digest), same).map(|&(_, row)| row as usize)
+        self.index.find(x, |row| self.trial(row).0 == x)
     }
 
     /// Adds a pending point that is not yet in the table, and waits in this slot.
     pub fn insert(&mut self, x: &[f64], slot: usize) -> Result<usize, OutOfMemory> {
-        let (row, rehash) = (self.len(), |&(digest, _): &(u32, u32)| widen(digest));
-        if self.table.len() == self.table.capacity() {
-            self.table.try_reserve(row.max(32), rehash).map_err(|_| OutOfMemory)?;
-            if row > 1 << 12 {
-                check_headroom()?;
-            }
-        }
-        let entry = (digest(x), u32::try_from(row).map_err(|_| OutOfMemory)?);
+        let row = self.len();
         self.numbers.try_resize((row + 1) * self.stride, 0.0)?;
         self.states.try_push((State::Pending, 0))?;
         self.numbers[row * self.stride..][..self.variables].copy_from_slice(x);
         self.numbers[row * self.stride + self.variables] = slot as f64;
-        self.table.insert_unique(widen(entry.0), entry, rehash);
+        self.index.insert(x, row)?;
         Ok(row)
     }
 
@@ -101,20 +89,4 @@ impl TrialCache {
         let (x, values) = self.numbers[row * self.stride..].split_at(self.variables);
         (x, &values[..usize::from(self.states[row].1)])
     }
-}
-
-/// An odd constant with evenly mixed bits: 2^64 over the golden ratio.
-const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
-
-/// Adding 0 makes the two zeros, which are one point, hash alike.
-fn digest(x: &[f64]) -> u32 {
-    let mix = |hash: u64, word: u64| {
-        let product = u128::from(hash ^ word) * u128::from(MIXER);
-        product as u64 ^ (product >> 64) as u64
-    };
-    (mix(x.iter().fold(MIXER, |hash, x| mix(hash, (x + 0.0).to_bits())), 0) >> 32) as u32
-}
-
-fn widen(digest: u32) -> u64 {
-    u64::from(digest).wrapping_mul(MIXER)
 }

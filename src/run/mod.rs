@@ -44,7 +44,7 @@ impl<'a> Job<'a> {
     fn check(&self) -> Result<(), Error> {
         if let Some(bounds) = self.bounds {
             require!(
-                self.problem.domain.inequalities() > 0,
+                self.problem.domain.layout.inequalities() > 0,
                 "a Pareto sweep needs a constraint, an inequality, as its second criterion"
             );
             require!(!bounds.is_empty(), "count = 0: a Pareto sweep needs a bound");
@@ -56,8 +56,8 @@ impl<'a> Job<'a> {
     }
 
     fn evaluator(&self) -> Evaluator<'a> {
-        let loosest = self.bounds.and_then(|bounds| bounds.iter().copied().reduce(f64::max));
-        Evaluator { problem: self.problem, last_bound: loosest.unwrap_or(0.0) }
+        let layout = self.options.layout(&self.problem.domain.layout, self.bounds.unwrap_or_default());
+        Evaluator { problem: self.problem, layout }
     }
 
     /// Begins the checked job's search, for this many workers.

@@ -69,8 +69,8 @@ impl<'a> Records<'a> {
             best: Best::default(),
             trials: 0,
             stop: None,
-            history: watch.keep_history.then(|| Trials::new(domain.variables(), domain.functions())),
-            endings: vec![0; domain.functions()],
+            history: watch.keep_history.then(|| Trials::new(domain.variables(), domain.layout.functions())),
+            endings: vec![0; domain.layout.functions()],
             from_log: 0,
             has_objective: false,
             undefined_function: None,
@@ -78,7 +78,7 @@ impl<'a> Records<'a> {
             target: if options.target == f64::NEG_INFINITY {
                 options.target
             } else {
-                domain.signed(options.target)
+                domain.layout.signed(0, options.target)
             },
             is_watched: log.is_some() || watch.observer.is_some() || watch.keep_history || options.progress,
             log,
@@ -126,7 +126,7 @@ impl<'a> Records<'a> {
         if self.domain.simultaneous && !self.has_objective {
             self.look_for_objective(values);
         }
-        if outcome.value <= self.target && outcome.is_feasible(&self.domain) {
+        if outcome.value <= self.target && outcome.is_feasible(&self.domain.layout) {
             let unbounded = self.best.outcome.value == f64::NEG_INFINITY;
             self.stop = Some(if unbounded { Stop::Unbounded } else { Stop::Target });
         }
@@ -137,14 +137,16 @@ impl<'a> Records<'a> {
     fn look_for_objective(&mut self, values: &Values<'_>) {
         self.has_objective = !values.objective().is_nan();
         if values.outcome == Outcome::UNDEFINED {
-            let constraint = values.undefined_constraint(&self.domain);
-            self.undefined_function = Some(constraint.unwrap_or(self.domain.constraints));
+            let constraint = values.undefined_constraint(&self.domain.layout);
+            self.undefined_function = Some(constraint.unwrap_or(self.domain.layout.constraints));
         }
     }
 
     /// Whether an evaluator has never given an objective, not even where the constraints held.
     pub fn lacks_objective(&self) -> bool {
-        !self.has_objective && !self.is_feasible() && self.undefined_function == Some(self.domain.constraints)
+        !self.has_objective
+            && !self.is_feasible()
+            && self.undefined_function == Some(self.domain.layout.constraints)
     }
 
     #[inline(never)]
@@ -162,7 +164,7 @@ impl<'a> Records<'a> {
             self.progress.iter_mut().for_each(|progress| progress.update(figures));
         }
         if self.history.is_some() || self.observer.is_some() {
-            let trial = values.at(x, &self.domain, search.position(x));
+            let trial = values.at(x, &self.domain.layout, search.position(x));
             let kept = self.history.as_mut().map_or(Ok(()), |history| history.push(trial));
             result = result.and(kept.map_err(Error::from)).and(self.observe(&trial));
         }
@@ -188,20 +190,11 @@ impl<'a> Records<'a> {
     }
 
     pub fn is_feasible(&self) -> bool {
-        self.best.outcome.is_feasible(&self.domain)
-    }
-
-    /// The best trial's objective, in the caller's sign, or else its violation.
-    pub fn best_value(&self) -> f64 {
-        match self.best.outcome {
-            best if self.is_feasible() => self.domain.signed(best.value),
-            Outcome::UNDEFINED => f64::NAN,
-            best => best.value,
-        }
+        self.best.outcome.is_feasible(&self.domain.layout)
     }
 
     fn figures(&self) -> Figures {
-        let best = self.is_feasible().then(|| self.best_value());
+        let best = self.is_feasible().then(|| self.best.outcome.reported(&self.domain.layout));
         Figures { trials: self.trials, evaluated: self.trials - self.from_log, best }
     }
 

@@ -50,7 +50,7 @@ impl Slots {
         let variables = domain.variables();
         Self {
             variables,
-            stride: variables + domain.numbers(),
+            stride: variables + domain.layout.numbers(),
             numbers: Vec::new(),
             states: Vec::new(),
             free: Vec::new(),

@@ -92,7 +92,7 @@ fn check_method(domain: &Domain, options: &Options) -> Result<(), Error> {
     let n = if options.method == Method::Nested { free.min(options.block_size as usize) } else { free };
     let (curves, most) = (options.curves, classic::most_curves(n));
     require!(n < 2 || curves as usize <= most, "curves = {curves}: at most {most} in {n} free variables");
-    require!(domain.equalities == 0, "{name} takes no equalities: {advice}");
+    require!(domain.layout.equalities == 0, "{name} takes no equalities: {advice}");
     let discrete = domain.free_axes().find(|&axis| domain.kinds[axis].is_discrete());
     require!(
         discrete.is_none(),

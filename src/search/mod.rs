@@ -11,7 +11,7 @@ pub mod wrap;
 pub use build::{Pace, Plan, build};
 pub use stop::Stop;
 
-use crate::problem::Values;
+use crate::problem::{Outcome, Values};
 use crate::sys::memory::OutOfMemory;
 
 /// Names a point between `ask` and `tell`. A search may reuse it afterwards.
@@ -26,6 +26,15 @@ pub enum Ask {
     Wait,
     /// No more points. Outstanding ones may still be told.
     Done(Stop),
+}
+
+/// The point that a search believes best, which need not be the one with the lowest value.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Recommendation {
+    /// Bit for bit a point that was told or added.
+    pub x: Vec<f64>,
+    /// What the search takes to be the truth there, in the sign that is minimised.
+    pub outcome: Outcome,
 }
 
 /// A method. Its replies depend only on the order of the calls and on the values told.
@@ -60,6 +69,11 @@ pub trait Search: Send {
     /// Shows `visit` the distinct local minima found, in any order. Each is, bit for bit, a point that
     /// was told or added.
     fn minima(&self, _visit: &mut dyn FnMut(&[f64])) {}
+
+    /// The answer of the search so far, where that is not simply its best trial.
+    fn recommend(&self) -> Option<Recommendation> {
+        None
+    }
 
     /// A fraction of each side, from 0 to 1: a cube this wide holds a trial wherever it lies.
     fn unvisited(&self) -> f64 {

@@ -113,7 +113,7 @@ fn impossible_trials_are_refused() {
 #[test]
 fn another_shape_is_refused() {
     let shapes = [
-        (Domain { constraints: 1, ..domain() }, "constraints is 2 there and 1 here"),
+        (changed(domain(), |layout| layout.constraints = 1), "constraints is 2 there and 1 here"),
         (Domain::new(&[0.0], &[1.0], 2).unwrap(), "variables is 2 there and 1 here"),
         (
             Domain { upper: vec![2000.0, 1e-3f64.next_up()], ..domain() },

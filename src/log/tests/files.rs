@@ -84,7 +84,8 @@ fn a_last_line_that_is_either_torn_or_typed_is_set_aside() {
 #[test]
 fn residuals_come_back_only_if_they_are_intact() {
     let (path, count) = (Scratch::new("fit"), 20_000);
-    let domain = Domain { residuals: count, simultaneous: true, ..Domain::new(&[0.0], &[9.0], 0).unwrap() };
+    let mut domain = Domain::new(&[0.0], &[9.0], 0).unwrap();
+    (domain.layout.residuals, domain.simultaneous) = (count, true);
     let numbers = |k: f64| [vec![k * k * count as f64], vec![k; count]].concat();
     let reopen = || {
         let (mut log, rows) = Log::open(&path.0, &domain, true, true).unwrap();

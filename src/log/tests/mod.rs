@@ -10,13 +10,18 @@ use super::fault::Fault;
 use super::header::{self, Version};
 use super::text::Encoding;
 use super::{Rows, Step, reader};
-use crate::problem::Domain;
+use crate::problem::{Domain, Layout};
 
 /// A trial's point and then its values.
 type Row = Vec<f64>;
 
 fn domain() -> Domain {
     Domain::new(&[-1.0 / 3.0, 0.0], &[2000.0, 1e-3], 2).unwrap()
+}
+
+fn changed(mut domain: Domain, change: impl Fn(&mut Layout)) -> Domain {
+    change(&mut domain.layout);
+    domain
 }
 
 /// Every length of trial and every kind of number.

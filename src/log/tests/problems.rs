@@ -98,8 +98,8 @@ fn each_difference_is_named() {
             Domain { kinds: vec![Variable::Log, Variable::Category], ..own() },
             "kind of \"n\" is integer there and category here",
         ),
-        (Domain { equalities: 0, ..own() }, "equalities is 1 there and 0 here"),
-        (Domain { residuals: 500, ..own() }, "residuals is 2 there and 500 here"),
+        (changed(own(), |layout| layout.equalities = 0), "equalities is 1 there and 0 here"),
+        (changed(own(), |layout| layout.residuals = 500), "residuals is 2 there and 500 here"),
     ];
     for (other, words) in others {
         check_refused(fit_log(["k", "n"]).as_bytes(), &other, words);
@@ -107,7 +107,7 @@ fn each_difference_is_named() {
     for log in VERSIONS.map(|version| log_in(version, &[])) {
         check_refused(
             log.as_bytes(),
-            &Domain { maximize: true, ..domain() },
+            &changed(domain(), |layout| layout.maximize[0] = true),
             "maximize is off there and on here",
         );
         let evaluator = Domain { simultaneous: true, ..domain() };

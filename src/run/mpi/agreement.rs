@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use super::link::Link;
 use super::part::Part;
 use super::wire::{Reader, Tag, Writer};
-use crate::problem::Domain;
+use crate::problem::{Domain, Layout};
 use crate::{Error, ErrorKind, Options};
 
 /// The arguments that must agree, each as its name and its values. A value is kept as the text that
@@ -29,10 +29,15 @@ impl Settings {
         }
         settings.add("the version of agp", [env!("CARGO_PKG_VERSION")]);
         settings.add("scheme", [part.scheme]);
-        note!(Domain = &part.job.problem.domain;
-            one: constraints, equalities, residuals, simultaneous, equality_tolerance, maximize, last_bound;
-            lists: lower, upper, kinds, names;
+        note!(Layout = &part.job.problem.domain.layout;
+            one: constraints, equalities, objectives, residuals, outputs, equality_tolerance, last_bound;
+            lists: maximize;
             own:
+        );
+        note!(Domain = &part.job.problem.domain;
+            one: simultaneous;
+            lists: lower, upper, kinds, names;
+            own: layout
         );
         settings.add("bounds", part.job.bounds.unwrap_or_default());
         note!(Options = part.job.options;

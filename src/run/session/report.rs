@@ -2,6 +2,7 @@
 
 use super::Session;
 use crate::problem::{Outcome, Values};
+use crate::search::Recommendation;
 use crate::search::wrap::pareto;
 use crate::sys::memory::{Grow, OutOfMemory};
 use crate::{Error, ErrorKind, Solution, Stop, Trials};
@@ -32,12 +33,12 @@ impl Session<'_> {
     /// The distinct feasible local minima, best first. The best trial leads them, even if it is not yet
     /// known to be a minimum. The cache must hold every trial.
     pub fn minima(&self) -> Result<Trials, OutOfMemory> {
-        let (domain, best) = (&self.domain, &self.records.best.x);
+        let (domain, Recommendation { x: best, outcome }) = (&self.domain, &self.answer());
         let (mut rows, mut kept) = (Vec::new(), Ok(()));
-        if self.records.is_feasible() {
+        if outcome.is_feasible(&domain.layout) {
             rows.extend(self.cache.find(best));
         }
-        if self.records.is_feasible() && self.is_search_whole() {
+        if outcome.is_feasible(&domain.layout) && self.is_search_whole() {
             self.search.minima(&mut |x| {
                 if let Some(row) = self.cache.find(x).filter(|_| !domain.are_close(x, best)) {
                     kept = kept.and(rows.try_push(row));
@@ -49,17 +50,26 @@ impl Session<'_> {
             let (x, numbers) = self.cache.trial(row);
             (x, Values::new(domain, numbers))
         };
-        rows.retain(|&row| trial(row).1.outcome.is_feasible(domain));
+        rows.retain(|&row| trial(row).1.outcome.is_feasible(&domain.layout));
         rows.sort_unstable_by(|&a, &b| {
             let ((x, at_x), (y, at_y)) = (trial(a), trial(b));
-            at_x.outcome.rank(at_y.outcome).then(x.partial_cmp(y).unwrap_or(std::cmp::Ordering::Equal))
+            let by_rank = (y == best).cmp(&(x == best)).then(at_x.outcome.rank(at_y.outcome));
+            by_rank.then(x.partial_cmp(y).unwrap_or(std::cmp::Ordering::Equal))
         });
         rows.dedup();
-        let mut minima = Trials::new(domain.variables(), domain.functions());
+        let mut minima = Trials::new(domain.variables(), domain.layout.functions());
         for (x, values) in rows.into_iter().map(trial) {
-            minima.push(values.at(x, domain, self.search.position(x)))?;
+            minima.push(values.at(x, &domain.layout, self.search.position(x)))?;
         }
         Ok(minima)
+    }
+
+    /// What the search recommends, or else the best trial. The search never hears of minus infinity.
+    fn answer(&self) -> Recommendation {
+        let best = &self.records.best;
+        let is_informed = self.is_search_whole() && self.records.stop != Some(Stop::Unbounded);
+        let recommended = is_informed.then(|| self.search.recommend()).flatten();
+        recommended.unwrap_or_else(|| Recommendation { x: best.x.clone(), outcome: best.outcome })
     }
 
     /// Finding it takes a pass over the trials, and more trials only make it smaller. So a running search
@@ -79,7 +89,7 @@ impl Session<'_> {
 
     fn undefined_everywhere(&self) -> Error {
         let (trials, logged) = (self.records.trials, self.records.from_log);
-        let infinity = if self.domain.maximize { "-inf" } else { "+inf" };
+        let infinity = if self.domain.layout.maximize[0] { "-inf" } else { "+inf" };
         let advice = match logged {
             0 if matches!(self.stop, Some(Stop::Accuracy | Stop::Infeasible | Stop::Resolution)) => {
                 "; run_to_limit searches up to max_trials".to_owned()
@@ -92,7 +102,9 @@ impl Session<'_> {
         };
         let cause = self.records.undefined_function.map_or(String::new(), |function| {
             let name = match function {
-                k if k < self.domain.constraints || self.domain.residuals == 0 => format!("values[{k}]"),
+                k if k < self.domain.layout.constraints || self.domain.layout.residuals == 0 => {
+                    format!("values[{k}]")
+                }
                 _ => "a residual".to_owned(),
             };
             format!("; {name} was not finite or not written, or the evaluator returned more than 0")
@@ -105,7 +117,8 @@ impl Session<'_> {
 
     fn conclude(&self, history: Trials, front: Trials, minima: Trials) -> Result<Solution, Error> {
         let records = &self.records;
-        let (defined, feasible) = (records.best.outcome != Outcome::UNDEFINED, records.is_feasible());
+        let Recommendation { x, outcome } = self.answer();
+        let (defined, feasible) = (outcome != Outcome::UNDEFINED, outcome.is_feasible(&self.domain.layout));
         // A trial that was in progress when a limit struck can still reach the target.
         let stop = records.stop.or(self.stop).filter(|_| self.closed);
         // So can a late or an added one be feasible, though the method found none.
@@ -114,14 +127,16 @@ impl Session<'_> {
         let nowhere = (!defined || records.lacks_objective()) && stop.is_some_and(|stop| !interrupted(stop));
         let error = self.error.clone().or_else(|| nowhere.then(|| self.undefined_everywhere()));
         let solution = Solution {
-            x: if defined { records.best.x.clone() } else { vec![f64::NAN; self.domain.variables()] },
-            value: records.best_value(),
+            x: if defined { x } else { vec![f64::NAN; self.domain.variables()] },
+            value: outcome.reported(&self.domain.layout),
             feasible,
             trials: records.trials,
             iterations: self.iterations,
             stop: stop.filter(|_| error.is_none()),
             evaluations: records.evaluations(),
-            estimates: (0..self.domain.functions()).map(|function| self.search.estimate(function)).collect(),
+            estimates: (0..self.domain.layout.functions())
+                .map(|function| self.search.estimate(function))
+                .collect(),
             unvisited: self.unvisited(),
             history,
             front,

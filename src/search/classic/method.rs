@@ -127,9 +127,9 @@ impl<L: Line> Classic<L> {
         let usual_r = if n == 1 { 2.0 } else { 4.0 } * if tuning == Tuning::None { 1.0 } else { 2.0 };
         let r = if options.r > 0.0 { options.r } else { usual_r };
         let parameters =
-            || IndexParameters::new(domain.functions(), r, &options.r_by_index, &options.reserves);
+            || IndexParameters::new(domain.layout.functions(), r, &options.r_by_index, &options.reserves);
         let alpha = if options.local_mix_alpha > 0.0 { options.local_mix_alpha } else { 15.0 };
-        let end = match (n, domain.constraints) {
+        let end = match (n, domain.layout.constraints) {
             (1, 0) => End::Wanted,
             (1, _) => End::Deferred,
             _ => End::Settled,
@@ -149,7 +149,7 @@ impl<L: Line> Classic<L> {
             probes: None,
             stop: None,
             width: Width::detect(),
-            partition: Partition::new(line, domain.functions(), tuning != Tuning::None),
+            partition: Partition::new(line, domain.layout.functions(), tuning != Tuning::None),
         })
     }
 

@@ -96,7 +96,7 @@ impl Nested {
             scorer,
             inners: Slab::new(),
             ready: VecDeque::new(),
-            estimates: vec![0.0; domain.functions()],
+            estimates: vec![0.0; domain.layout.functions()],
             unvisited: 0.0,
             stop: None,
             may_repeat: false,

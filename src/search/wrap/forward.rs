@@ -19,6 +19,10 @@ macro_rules! forward_to_search {
             self.search.minima(visit);
         }
 
+        fn recommend(&self) -> Option<$crate::search::Recommendation> {
+            self.search.recommend()
+        }
+
         fn unvisited(&self) -> f64 {
             self.search.unvisited()
         }

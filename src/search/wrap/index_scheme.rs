@@ -1,7 +1,7 @@
 //! An evaluator's values, cut short as if they came from separate functions.
 
 use super::forward::forward_to_search;
-use crate::problem::{Domain, Values};
+use crate::problem::{Domain, Layout, Values};
 use crate::search::{Ask, Search, Ticket};
 use crate::sys::memory::OutOfMemory;
 
@@ -15,7 +15,7 @@ pub struct IndexScheme {
 impl IndexScheme {
     /// The domain for the search inside, given one without equalities.
     pub fn inner_domain(domain: &Domain) -> Domain {
-        Domain { simultaneous: false, residuals: 0, ..domain.clone() }
+        Domain { simultaneous: false, layout: Layout { residuals: 0, ..domain.layout }, ..domain.clone() }
     }
 
     pub fn new(separate: Domain, search: Box<dyn Search>) -> Self {
@@ -23,7 +23,7 @@ impl IndexScheme {
     }
 
     fn cut<'a>(&self, values: &Values<'a>) -> Values<'a> {
-        Values::new(&self.separate, self.separate.up_to_violation(values.functions()))
+        Values::new(&self.separate, self.separate.layout.up_to_violation(values.functions()))
     }
 }
 

@@ -1,8 +1,8 @@
 //! The Pareto sweep: one search for each bound on the last inequality's function.
 
 use super::limited::{Limited, weaker};
-use crate::problem::{Domain, Values};
-use crate::search::{Ask, Search, Stop, Ticket};
+use crate::problem::{Domain, Layout, Values};
+use crate::search::{Ask, Recommendation, Search, Stop, Ticket};
 use crate::sys::memory::{Grow, OutOfMemory};
 use crate::{Error, Trial, Trials};
 
@@ -28,6 +28,7 @@ struct FirstLevel {
     trials: usize,
     minima: Vec<Vec<f64>>,
     unvisited: f64,
+    recommendation: Option<Recommendation>,
 }
 
 /// The levels in turn, loosest bound first. Each begins with trials of those before.
@@ -58,7 +59,7 @@ pub struct Sweep {
 impl Sweep {
     /// The domain for the levels' searches.
     pub fn level_domain(domain: &Domain) -> Domain {
-        Domain { last_bound: 0.0, ..domain.clone() }
+        Domain { layout: Layout { last_bound: 0.0, ..domain.layout }, ..domain.clone() }
     }
 
     pub fn new(
@@ -83,7 +84,7 @@ impl Sweep {
             first: None,
             unshared: trials - left,
             outstanding: 0,
-            trials: Trials::new(domain.variables(), domain.functions()),
+            trials: Trials::new(domain.variables(), domain.layout.functions()),
             numbers: Vec::new(),
             stop: Stop::Infeasible,
         })
@@ -91,15 +92,15 @@ impl Sweep {
 
     /// The objective of a feasible trial that was kept.
     fn objective(&self, trial: usize) -> f64 {
-        self.trials.get(trial).map_or(f64::NAN, |trial| self.domain.signed(trial.value()))
+        self.trials.get(trial).map_or(f64::NAN, |trial| self.domain.layout.signed(0, trial.value()))
     }
 
     /// Keeps a trial for the later levels.
     fn keep(&mut self, x: &[f64], values: &Values<'_>) -> Result<(), OutOfMemory> {
-        let (number, trial) = (self.trials.len(), values.at(x, &self.domain, f64::NAN));
+        let (number, trial) = (self.trials.len(), values.at(x, &self.domain.layout, f64::NAN));
         self.trials.push(trial)?;
         if trial.feasible {
-            let criterion = trial.values[self.domain.inequalities() - 1];
+            let criterion = trial.values[self.domain.layout.inequalities() - 1];
             let tightest = self.bounds.partition_point(|&bound| bound < criterion);
             let is_beaten =
                 |best: &Option<usize>| best.is_none_or(|best| values.objective() < self.objective(best));
@@ -114,7 +115,8 @@ impl Sweep {
         let first = self.first.get_or_insert_with(|| {
             let mut minima = Vec::new();
             self.level.search.minima(&mut |x| minima.push(x.to_vec()));
-            FirstLevel { trials: self.trials.len(), minima, unvisited: self.level.search.unvisited() }
+            let (unvisited, recommendation) = (self.level.search.unvisited(), self.level.search.recommend());
+            FirstLevel { trials: self.trials.len(), minima, unvisited, recommendation }
         });
         let (all, first) = (self.trials.len(), first.trials);
         self.bounds.pop();
@@ -148,12 +150,12 @@ fn at_level<'a>(
     bounds: &[f64],
     buffer: &'a mut Vec<f64>,
 ) -> Result<Values<'a>, OutOfMemory> {
-    let criterion = domain.inequalities() - 1;
+    let criterion = domain.layout.inequalities() - 1;
     buffer.clear();
     buffer.try_extend(numbers)?;
     if let Some(excess) = buffer.get_mut(criterion) {
         *excess -= bounds[bounds.len() - 1];
-        if *excess > 0.0 && !domain.simultaneous {
+        if !domain.simultaneous && !domain.layout.holds(criterion, *excess) {
             buffer.truncate(criterion + 1);
         }
     }
@@ -217,6 +219,12 @@ impl Search for Sweep {
         }
     }
 
+    fn recommend(&self) -> Option<Recommendation> {
+        self.first
+            .as_ref()
+            .map_or_else(|| self.level.search.recommend(), |first| first.recommendation.clone())
+    }
+
     fn unvisited(&self) -> f64 {
         self.level.search.unvisited().min(self.first.as_ref().map_or(1.0, |first| first.unvisited))
     }
@@ -226,12 +234,13 @@ impl Search for Sweep {
 pub fn front(domain: &Domain, trials: &Trials) -> Result<Trials, OutOfMemory> {
     let mut feasible = Vec::new();
     trials.iter().filter(|trial| trial.feasible).try_for_each(|trial| feasible.try_push(trial))?;
-    let criteria =
-        |trial: &Trial<'_>| (trial.values[domain.inequalities() - 1], domain.signed(trial.value()));
+    let criteria = |trial: &Trial<'_>| {
+        (trial.values[domain.layout.inequalities() - 1], domain.layout.signed(0, trial.value()))
+    };
     feasible.sort_unstable_by(|a, b| {
         (criteria(a), a.x).partial_cmp(&(criteria(b), b.x)).unwrap_or(std::cmp::Ordering::Equal)
     });
-    let (mut front, mut least) = (Trials::new(domain.variables(), domain.functions()), f64::INFINITY);
+    let (mut front, mut least) = (Trials::new(domain.variables(), domain.layout.functions()), f64::INFINITY);
     for trial in feasible {
         if criteria(&trial).1 < least {
             least = criteria(&trial).1;

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::limited::{Limited, weaker};
 use crate::Error;
 use crate::problem::{Domain, Values};
-use crate::search::{Ask, Search, Stop, Ticket};
+use crate::search::{Ask, Recommendation, Search, Stop, Ticket};
 use crate::sys::memory::{Grow, OutOfMemory, check_headroom};
 
 /// A minimum within this share of the first side from a cut lies on it.
@@ -145,6 +145,11 @@ impl Search for Segments {
                 .for_each(|x| visit(x));
             own = next;
         }
+    }
+
+    fn recommend(&self) -> Option<Recommendation> {
+        let all = self.segments.iter().filter_map(|segment| segment.part.search.recommend());
+        all.min_by(|a, b| a.outcome.rank(b.outcome))
     }
 
     /// A cube that lies across cuts has a whole segment, or half its width in one.

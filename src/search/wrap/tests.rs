@@ -5,11 +5,13 @@ use std::sync::{Arc, Mutex};
 use super::pareto::{Handover, Sweep};
 use super::segments::Segments;
 use super::variables::{Coordinates, Transformed};
-use crate::problem::{Domain, Values, Variable};
-use crate::search::{Ask, Search, Stop, Ticket};
+use super::{index_scheme::IndexScheme, patience::Patience, stages::Stages};
+use crate::problem::{Domain, Outcome, Values, Variable};
+use crate::search::{Ask, Recommendation, Search, Stop, Ticket};
 use crate::sys::memory::OutOfMemory;
 
-/// Asks for the points of one variable in its script, and takes every trial for a minimum.
+/// Asks for the points of one variable in its script, and takes every trial for a minimum. It
+/// recommends the last that it heard of.
 #[derive(Default)]
 struct Scripted {
     script: Vec<f64>,
@@ -46,6 +48,11 @@ impl Search for Scripted {
     fn minima(&self, visit: &mut dyn FnMut(&[f64])) {
         self.told.iter().chain(self.added.lock().unwrap().iter()).for_each(|&x| visit(&[x]));
     }
+
+    fn recommend(&self) -> Option<Recommendation> {
+        let x = *self.added.lock().unwrap().last().or(self.told.last())?;
+        Some(Recommendation { x: vec![x], outcome: Outcome::of(&[-x]) })
+    }
 }
 
 /// Runs a search of one variable to its end, and returns its points and its stop.
@@ -70,7 +77,8 @@ fn sorted_minima(search: &dyn Search) -> Vec<f64> {
 
 #[test]
 fn a_sweeps_levels_get_a_bounded_number_of_trials_with_their_best_among_them() {
-    let domain = Domain { last_bound: 40.0, ..Domain::new(&[0.0], &[40.0], 1).unwrap() };
+    let mut domain = Domain::new(&[0.0], &[40.0], 1).unwrap();
+    domain.layout.last_bound = 40.0;
     let bounds: Vec<f64> = (1..=40).map(f64::from).collect();
     let levels = Arc::new(Mutex::new(Vec::new()));
     let seen = levels.clone();
@@ -90,6 +98,7 @@ fn a_sweeps_levels_get_a_bounded_number_of_trials_with_their_best_among_them() {
     assert_eq!(given[39].len(), given[20].len());
     assert!(given[39].contains(&1.0));
     assert_eq!(sorted_minima(&sweep).len(), 1000, "the minima are the first level's");
+    assert_eq!(sweep.recommend().unwrap().x, [0.5], "and so is the answer");
 }
 
 #[test]
@@ -102,6 +111,7 @@ fn a_minimum_on_a_cut_counts_once_and_only_if_both_segments_have_it() {
     let mut segments = Segments::new(&domain, 3, 100, segment).unwrap();
     run(&mut segments, &domain, |x| vec![x]);
     assert_eq!(sorted_minima(&segments), [0.0, 1.5, 2.0, 3.0]);
+    assert_eq!(segments.recommend().unwrap().x, [2.0 + 1e-9]);
 }
 
 #[test]
@@ -127,10 +137,23 @@ fn minima_on_a_logarithmic_axis_are_the_callers_points_bit_for_bit() {
     let mut search =
         Transformed::new(Coordinates::new(&domain), Box::new(Scripted { script, ..Scripted::default() }));
     let mut points = run(&mut search, &domain, |x| vec![x]).0;
+    assert_eq!(search.recommend().unwrap().x, points[49..]);
     for x in (1..50).map(|k| f64::from(k) * 1e5) {
         search.add(&[x], &Values::new(&domain, &[x]), false).unwrap();
+        assert_eq!(search.recommend().unwrap().x, [x]);
         points.push(x);
     }
     points.sort_by(f64::total_cmp);
     assert_eq!(sorted_minima(&search), points);
+}
+
+#[test]
+fn a_recommendation_passes_through_the_wraps_that_keep_their_points() {
+    let domain = Domain::new(&[0.0], &[3.0], 0).unwrap();
+    let scripted = Box::new(Scripted { script: vec![2.0, 1.0], ..Scripted::default() });
+    let patient = Box::new(Patience::new(Box::new(IndexScheme::new(domain.clone(), scripted)), 5));
+    let mut search = Stages::new(Vec::new(), patient, None);
+    assert_eq!(search.recommend(), None);
+    run(&mut search, &domain, |x| vec![x]);
+    assert_eq!(search.recommend().unwrap().x, [2.0]);
 }

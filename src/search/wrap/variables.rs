@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use slab::Slab;
 
 use crate::problem::{Domain, Values, Variable};
-use crate::search::{Ask, Search, Stop, Ticket};
+use crate::search::{Ask, Recommendation, Search, Stop, Ticket};
 use crate::sys::memory::{Grow, OutOfMemory, check_headroom};
 
 /// The conversion between the caller's points and a method's.
@@ -175,6 +175,15 @@ impl Search for Transformed {
             self.coordinates.to_outer(&u, &mut x);
             visit(&x);
         }
+    }
+
+    fn recommend(&self) -> Option<Recommendation> {
+        let (inner, mut x) = (self.search.recommend()?, self.coordinates.outer.lower.clone());
+        match self.inexact.chunks(x.len()).find(|added| self.with_inner(added, |u| u == inner.x)) {
+            Some(added) => x.copy_from_slice(added),
+            None => self.coordinates.to_outer(&inner.x, &mut x),
+        }
+        Some(Recommendation { x, ..inner })
     }
 
     fn unvisited(&self) -> f64 {

@@ -23,7 +23,7 @@ impl Waves {
             (rng.f64(), 6.3 * rng.f64(), (0..domain.variables()).map(|_| 16.0 * rng.f64() - 8.0).collect())
         };
         Self {
-            terms: (0..=domain.functions()).map(|_| (0..5).map(|_| term()).collect()).collect(),
+            terms: (0..=domain.layout.functions()).map(|_| (0..5).map(|_| term()).collect()).collect(),
             has_holes,
         }
     }

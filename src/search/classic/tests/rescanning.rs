@@ -43,8 +43,11 @@ impl<'a> Rescanning<'a> {
             Track::Curve(curve) => curve.ends().map(|end| end as f64),
         };
         let trials = ends.map(|position| Trial { position, index: 0, z: 0.0 }).to_vec();
-        let ends =
-            if domain.variables() == 1 && domain.constraints == 0 { ends.to_vec() } else { Vec::new() };
+        let ends = if domain.variables() == 1 && domain.layout.constraints == 0 {
+            ends.to_vec()
+        } else {
+            Vec::new()
+        };
         Self { domain, options, track, trials, ends, choices: 0, stop: None }
     }
 
@@ -72,7 +75,7 @@ impl<'a> Rescanning<'a> {
                 .map(|pair| (pair[1].z - pair[0].z).abs() / self.length(pair[0], pair[1]))
                 .fold(0.0, f64::max)
         };
-        (0..=self.domain.functions()).map(of).collect()
+        (0..=self.domain.layout.functions()).map(of).collect()
     }
 
     fn r(&self, index: usize) -> f64 {
@@ -169,7 +172,7 @@ impl<'a> Rescanning<'a> {
         let locals = |choices: u64| (choices as f64 * options.local_mix + 1e-9).floor();
         let local =
             self.choices >= options.local_mix_start && locals(self.choices + 1) > locals(self.choices);
-        let plain = self.domain.functions() == 1 && options.tuning == Tuning::None && !local;
+        let plain = self.domain.layout.functions() == 1 && options.tuning == Tuning::None && !local;
         let textbook = plain && trials.iter().all(|trial| trial.index == 1);
         let ratings = if textbook { self.rate_textbook() } else { self.rate(local) };
         let free = || (0..ratings.len()).filter(|i| !taken.contains(i));
