@@ -1,5 +1,5 @@
 # Time and memory per trial, and what parallel workers gain.
-include(../trials/Peers.cmake)
+include(../Peers.cmake)
 if(NOT TARGET agp_peers)
     agp_skip("the speed benchmark" "NLopt or dlib")
     return()

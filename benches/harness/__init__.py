@@ -1,0 +1,1 @@
+"""Runs agp and its peers on grounds of test problems."""

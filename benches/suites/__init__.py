@@ -1,1 +1,0 @@
-"""Runs agp and its peers on public suites of test problems."""
