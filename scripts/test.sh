@@ -1,18 +1,20 @@
 #!/usr/bin/env bash
-# scripts/test.sh [STAGE...]: runs every linter and test, or the stages named. Nothing is skipped: what is
-# missing is installed, or fails the run. OPENMPI_CC and MPICH_CC name the two MPIs' compiler wrappers.
+# scripts/test.sh [STAGE...]: runs every linter and the default stages, or the stages named. Nothing is skipped:
+# what is missing is installed, or fails the run. OPENMPI_CC and MPICH_CC name the two MPIs' compiler wrappers.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 # shellcheck source=scripts/platforms.sh
 source scripts/platforms.sh
 
-default_stages=(lint rust openmpi mpich python)
-all_stages=("${default_stages[@]}" benches packages "${platform_stages[@]}")
+default_stages=(rust python lint openmpi mpich-quick)
+all_stages=("${default_stages[@]}" mpich benches packages "${platform_stages[@]}")
 openmpi_cc=${OPENMPI_CC:-mpicc.openmpi}
 mpich_cc=${MPICH_CC:-mpicc.mpich}
 build=$PWD/build-test
 venv=$build/venv
+# An incremental build takes a third longer the first time.
+export CARGO_INCREMENTAL=${CARGO_INCREMENTAL:-0}
 
 set_up() {
     provide_tools
@@ -26,14 +28,37 @@ set_up() {
     provide_venv "$venv" scripts/requirements.txt
 }
 
-failed=() times=()
+mkdir -p "$build"
+run=$(mktemp -d "$build/run.XXXXXX")
+background=()
+trap 'kill -- "${background[@]/#/-}" 2>/dev/null || true; rm -rf "$run"' EXIT
 
 # step NAME COMMAND...: a failure is noted and the run goes on, so that one run shows them all.
 step() {
     local start=$SECONDS verdict=ok
     say "$1"
-    "${@:2}" || { verdict=FAILED && failed+=("$1"); }
-    times+=("$(printf '%-24s %4d s  %s' "$1" $((SECONDS - start)) $verdict)")
+    "${@:2}" || verdict=FAILED
+    printf '%-24s %4d s  %s\n' "$1" $((SECONDS - start)) $verdict >>"$run/steps"
+}
+
+# beside STAGE...: runs them in the background. Such stages share cargo's debug folder, so they take turns.
+beside() {
+    (($#)) || return 0
+    say "In the background: $*"
+    # Without job control, a background command and all that it starts would ignore Ctrl-C.
+    set -m
+    (flock 9 && for stage; do "$stage" 9>&-; done) 9>"$run/lock" </dev/null &>>"$run/output" &
+    set +m
+    background+=($!)
+}
+
+# Waits for the stages in the background, and shows what they printed.
+wait_for_others() {
+    local job
+    ((${#background[@]})) || return 0
+    for job in "${background[@]}"; do wait "$job" || step "a background stage" false; done
+    background=()
+    cat "$run/output"
 }
 
 files() { find .ci benches bindings c_examples scripts tests -name "$1"; }
@@ -52,7 +77,12 @@ lint() {
     step mypy mypy --strict "${python[@]}"
 }
 
-rust() { step "Rust tests" cargo test --locked --no-fail-fast; }
+# The tests outside src link the library, which would take longer to optimise than they take to run.
+rust() {
+    step "Rust's unit tests" cargo test --locked --lib
+    step "Rust's other tests" tests/unoptimised-cargo.sh test --locked --no-fail-fast --test '*'
+    step "Rust's doc tests" tests/unoptimised-cargo.sh test --locked --doc
+}
 
 # configure_with FOLDER WRAPPER [CMAKE ARGUMENT...]
 configure_with() {
@@ -60,8 +90,12 @@ configure_with() {
         -DPython3_EXECUTABLE="$venv/bin/python" "${@:3}"
 }
 
-# build_with FOLDER WRAPPER TARGET [CMAKE ARGUMENT...]
-build_with() { configure_with "$1" "$2" "${@:4}" && cmake --build "$build/$1" --target "$3" -- -k 0; }
+# build_with FOLDER WRAPPER 'TARGET...' [CMAKE ARGUMENT...]
+build_with() {
+    local targets
+    read -ra targets <<<"$3"
+    configure_with "$1" "$2" "${@:4}" && cmake --build "$build/$1" --target "${targets[@]}" -- -k 0
+}
 
 # test_with FOLDER [CTEST ARGUMENT...]
 test_with() {
@@ -71,17 +105,32 @@ test_with() {
 
 openmpi() {
     step "build with Open MPI" build_with openmpi "$openmpi_cc" all
-    step "tests with Open MPI" test_with openmpi
+    wait_for_others
+    # Many of these mostly sleep. Ranks, though, wait for each other, and crawl on busy cores.
+    step "tests without ranks" test_with openmpi --label-exclude mpi --parallel $((2 * CMAKE_BUILD_PARALLEL_LEVEL))
+    step "tests with Open MPI" test_with openmpi --label-regex mpi
+}
+
+# What depends on the MPI: its types, its handles and its errors. The stage mpich runs every test with ranks.
+mpich-quick() {
+    local programs='minimal_mpi minimal_fortran mpi_foreign_host mpi_lifecycle mpi_test'
+    local tests='^example\.minimal_(mpi|fortran)$|^mpi\.(foreign_host|imports|lifecycle|faults_on_3|groups_on_5)$'
+    step "quick build with MPICH" build_with mpich-quick "$mpich_cc" "$programs" \
+        -DAGP_CARGO="$PWD/tests/unoptimised-cargo.sh"
+    wait_for_others
+    step "quick tests with MPICH" test_with mpich-quick --tests-regex "$tests"
 }
 
 mpich() {
     step "build with MPICH" build_with mpich "$mpich_cc" agp_mpi_tests
+    wait_for_others
     step "MPI tests with MPICH" test_with mpich --label-regex mpi
 }
 
-# The package's tests take their MPI launcher from the configured folder.
+# The package's tests take their MPI launcher from a configured folder.
 test_package() {
-    configure_with openmpi "$openmpi_cc" && tests/in-temp.sh "$PWD/tests/python/run.sh" "$build/openmpi"
+    configure "$build/python" -G Ninja -DAGP_WITH_MPI=ON -DMPI_C_COMPILER="$(command -v "$openmpi_cc")" \
+        -DAGP_BUILD_TESTS=OFF && tests/in-temp.sh "$PWD/tests/python/run.sh" "$build/python"
 }
 
 python() { step "Python package" test_package; }
@@ -102,13 +151,27 @@ for stage; do
     [[ " ${all_stages[*]} " == *" $stage "* ]] || die "No stage $stage; the stages are: ${all_stages[*]}"
 done
 
+# No stage keeps every core busy, so three of them run beside the installation and the builds.
+at_once=() after_set_up=() foreground=()
+for stage; do
+    if (($# == 1)) || [[ ! $stage =~ ^(rust|python|lint)$ ]]; then
+        foreground+=("$stage")
+    elif [[ $stage == rust ]] && has cargo && has c++; then
+        at_once+=("$stage")
+    else
+        after_set_up+=("$stage")
+    fi
+done
+beside "${at_once[@]}"
 # The stages for other platforms install what they need themselves.
 if $is_native; then set_up; fi
-times+=("$(printf '%-24s %4d s' set-up $SECONDS)")
+printf '%-24s %4d s\n' set-up $SECONDS >>"$run/steps"
 export MPICC=$openmpi_cc PATH=$venv/bin:$PATH
-for stage; do "$stage"; done
+beside "${after_set_up[@]}"
+for stage in "${foreground[@]}"; do "$stage"; done
+wait_for_others
 
 say "Summary"
-printf '%s\n' "${times[@]}"
-((${#failed[@]} == 0)) || die "${#failed[@]} of the steps FAILED, in $SECONDS s"
+cat "$run/steps"
+if failed=$(grep -c 'FAILED$' "$run/steps"); then die "$failed of the steps FAILED, in $SECONDS s"; fi
 say "All passed, in $SECONDS s"

@@ -12,7 +12,7 @@ bin = [{ name = "consumer", path = "main.rs" }]
 dependencies.agp = { $1 }
 $(sed -n '/^\[profile.dev\]/,/^$/p' "$checkout/Cargo.toml")
 TOML
-    CARGO_INCREMENTAL=0 cargo run --manifest-path consumer/Cargo.toml
+    CARGO_INCREMENTAL=0 "$here/../unoptimised-cargo.sh" run --manifest-path consumer/Cargo.toml
 }
 
 cargo package --manifest-path "$checkout/Cargo.toml" --locked --allow-dirty --no-verify --target-dir packed

@@ -5,7 +5,8 @@
 source "$(dirname "$0")/common.sh"
 
 snapshot "$PWD/agp.git"
-options=(-DAGP_CARGO_TARGET_DIR="$CARGO_TARGET_DIR" -DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON)
+options=(-DAGP_CARGO="$here/../unoptimised-cargo.sh" -DAGP_CARGO_TARGET_DIR="$CARGO_TARGET_DIR"
+    -DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON)
 
 consume fetched "C;CXX" -DAGP_URL="file://$PWD/agp.git" "${options[@]}"
 fetched/shared_cpp
