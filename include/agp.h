@@ -9,7 +9,7 @@
 #include <stdint.h>
 
 #define AGP_VERSION_MAJOR 1
-#define AGP_VERSION_MINOR 1
+#define AGP_VERSION_MINOR 2
 #define AGP_VERSION_PATCH 0
 
 // Values of `agp_status`.
@@ -310,7 +310,7 @@ const char *agp_status_name(agp_status status);
 // The name of a stop reason, such as "AGP_STOP_ACCURACY", or "unknown".
 const char *agp_stop_name(agp_stop stop);
 
-// The library's version, such as "1.1.0".
+// The library's version, such as "1.2.0".
 const char *agp_version(void);
 
 // Whether the library was built with MPI.
