@@ -13,7 +13,13 @@ static inline int32_t agp_detail_comm_handle(MPI_Comm comm) {
     int initialized = 0, finalized = 0;
     MPI_Initialized(&initialized);
     MPI_Finalized(&finalized);
-    return initialized && !finalized && comm != (MPI_Comm)0 ? (int32_t)MPI_Comm_c2f(comm) : -1;
+    if (!initialized || finalized || comm == (MPI_Comm)0) return -1;
+#if defined(MPI_ABI_VERSION) && MPI_VERSION >= 5
+    /* The standard ABI has no Fortran handles. */
+    return (int32_t)MPI_Comm_toint(comm);
+#else
+    return (int32_t)MPI_Comm_c2f(comm);
+#endif
 }
 
 /* agp_minimize on the ranks of comm. */

@@ -13,3 +13,12 @@ mod loader;
 pub mod memory;
 pub mod stack;
 pub mod stderr;
+
+/// Whether the process has loaded a shared library whose file name starts so. Only Linux tells.
+#[cfg(feature = "mpi")]
+pub fn is_loaded(_prefix: &str) -> bool {
+    #[cfg(target_os = "linux")]
+    return loader::Library::find(&[_prefix]).is_some();
+    #[cfg(not(target_os = "linux"))]
+    false
+}

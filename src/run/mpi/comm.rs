@@ -70,6 +70,13 @@ fn check_environment() -> Result<(), Error> {
             "agp was built for {ours}, but this program runs on another MPI ({name}): rebuild agp with that one"
         ));
     }
+    // An MPI gives the same version text under both ABIs, but the standard fixes this library's name.
+    if crate::sys::is_loaded("libmpi_abi.") {
+        return refuse(format!(
+            "agp was built for {ours}, but this program uses MPI's standard ABI (libmpi_abi): \
+             build the program with the mpicc that agp was built with"
+        ));
+    }
     let (mut initialised, mut finalised) = (0, 0);
     // SAFETY: both calls are allowed at any time.
     unsafe {
