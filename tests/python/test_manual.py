@@ -1,12 +1,13 @@
 """The samples of the package's pages run as they stand."""
 
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from support import CHECKOUT, mpi_launch
+from support import CHECKOUT, mpi_launch, shell
 
 
 def samples(page, tag):
@@ -16,13 +17,16 @@ def samples(page, tag):
 @pytest.mark.parametrize("code", samples("docs/python.md", "python"), ids=lambda _: "sample")
 def test_python_page(code):
     Path("sample.py").write_text(code)
-    launch, module = (mpi_launch(3), ["-m", "mpi4py.futures"]) if "mpi4py" in code else ([], [])
-    subprocess.run([*launch, sys.executable, *module, "sample.py"], check=True, timeout=120)
+    if "mpi4py" in code:
+        subprocess.run(
+            [*mpi_launch(2), sys.executable, "-m", "mpi4py.futures", "sample.py"], check=True, timeout=120
+        )
+    else:
+        runpy.run_path("sample.py", run_name="__main__")
 
 
 def test_command_line_page():
-    commands = "".join(samples("docs/command-line.md", "sh"))
-    output = subprocess.check_output(["sh", "-ec", commands], text=True, timeout=120)
+    output = shell("".join(samples("docs/command-line.md", "sh")))
     assert "cells = 12" in output and Path("fit.png").exists()
 
 
@@ -38,6 +42,6 @@ def test_the_readme_shows_the_program_that_it_compiles():
     assert samples("README.md", "c") == [(CHECKOUT / "c_examples" / "minimal.c").read_text()]
 
 
-def test_the_example():
-    output = subprocess.check_output([sys.executable, CHECKOUT / "c_examples" / "minimal.py"], text=True)
-    assert output == "f(5.1457) = -1.8996\n"
+def test_the_example(capsys):
+    runpy.run_path(str(CHECKOUT / "c_examples" / "minimal.py"), run_name="__main__")
+    assert capsys.readouterr().out == "f(5.1457) = -1.8996\n"

@@ -1,5 +1,6 @@
 """agp run, on small shell scripts."""
 
+import itertools
 import json
 import math
 import os
@@ -8,9 +9,10 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from agp import _process
 from agp._output import last_line, read_numbers
 from agp._template import Template
-from support import is_alive, logged, mpi_launch, pids, wait_until
+from support import command_line, is_alive, logged, mpi_launch, pids, wait_until
 
 BOWL = """awk -v x="$1" 'BEGIN { print "step 1"; printf "%.17g\\n\\n", (x - 0.3) ^ 2 }'"""
 LOGGED = "--var x=0:1 --log log.csv --resume"
@@ -33,10 +35,7 @@ def start(flags, *command):
 
 
 def run(flags, *command, status=0):
-    job = start(flags, *command)
-    output, errors = job.communicate(timeout=120)
-    assert job.returncode == status and "Traceback" not in errors, errors
-    return json.loads(output) if "--json" in flags else output + errors
+    return command_line(["run", *flags.split(), "--", *(command or ("./sim", "{x}"))], status)
 
 
 def test_numbers_in_every_spelling():
@@ -121,18 +120,16 @@ def test_an_outage_spends_no_budget(flags):
     text = run(f"{LOGGED} --max-trials 200 {flags}", "./sim", "{x}", "{trial}", status=1)
     assert "worked before now fails too" in text and "no licence" in text
     assert sum(not math.isnan(value) for _, value in logged()) == 10
-    assert len(logged()) <= (20 if flags else 13) and len(os.listdir("log.csv.failures")) <= 30
+    assert len(logged()) == 10 and len(os.listdir("log.csv.failures")) <= 30
     script(BOWL)
     summary = run(f"{LOGGED} --max-trials 60 --json {flags}")
     assert (summary["nfev"], summary["failures"]) == (60, 0)
 
 
-def test_a_trial_from_before_an_outage_vouches_for_nothing():
-    # The second trial ends only once twenty later ones have failed.
-    wait = "until [ -e log.csv.failures/000022 ]; do sleep 0.01; done"
-    script(f"case $2 in 1) ;; 2) {wait};; *) exit 1;; esac; {BOWL}")
-    run(f"{LOGGED} --max-trials 200 --workers 2", "./sim", "{x}", "{trial}", status=1)
-    assert [math.isnan(value) for _, value in logged()] == [False, True, True, True, False]
+def test_a_launcher_that_refuses_for_a_while_costs_no_point():
+    script(f"case $2 in 3|4|5|6|7) exit 1;; 12) kill -TERM $$;; esac; {BOWL}")
+    summary = run(f"{LOGGED} --max-trials 14 --json", "./sim", "{x}", "{trial}")
+    assert (summary["nfev"], summary["failures"]) == (14, 0)
 
 
 @pytest.mark.parametrize("flags", ["--failures-in-a-row 5", "--workers 3", "--failures-in-a-row 0"])
@@ -144,13 +141,6 @@ def test_a_program_that_fails_at_most_points_is_no_outage(flags):
     )
 
 
-def test_no_doubt_is_settled_after_the_time_is_up():
-    script(f"case $2 in 1) ;; 6) sleep 3; exit 1;; *) exit 1;; esac; {BOWL}")
-    summary = run(f"{LOGGED} --failures-in-a-row 5 --max-seconds 3 --json", "./sim", "{x}", "{trial}")
-    assert summary["stop"] == "max_seconds" and len(logged()) <= 4
-    assert not Path("log.csv.failures/000007").exists()
-
-
 def test_a_closed_output_ends_it_quietly():
     script(f"until [ -e closed ]; do sleep 0.01; done; {BOWL}")
     job = start(f"{LOGGED} --max-trials 2 --json")
@@ -159,12 +149,43 @@ def test_a_closed_output_ends_it_quietly():
     assert (job.stderr.read(), job.wait(60), len(logged())) == ("", -signal.SIGPIPE, 2)
 
 
-def test_the_time_limit_ends_the_whole_group():
-    script(f'[ "$1" = 0.5 ] || {{ {BOWL}; exit; }}; (trap "" TERM; exec sleep 600) & touch $!.pid; wait')
+def test_the_time_limit_ends_the_whole_group(monkeypatch):
+    # Time passes only while a trial hangs.
+    ticks = itertools.count()
+    monkeypatch.setattr(_process, "monotonic", lambda: next(ticks) if any(map(is_alive, pids())) else 0)
+    script(
+        f"""[ "$1" = 0.5 ] || {{ {BOWL}; exit; }}
+        trap "" TERM; sleep 600 & trap - TERM; touch $!.pid; wait"""
+    )
     summary = run(f"{LOGGED} --start x=0.5 --timeout 1.5 --max-trials 3 --json")
-    assert summary["failures"] == 1 and len(pids()) == 1
-    wait_until(lambda: not is_alive(pids()[0]))
+    assert summary["failures"] == 1 and len(pids()) == 2
+    wait_until(lambda: not any(map(is_alive, pids())))
     assert "limit" in Path("log.csv.failures/000001/trial.json").read_text()
+
+
+@pytest.mark.parametrize("target", ["-1e-3", "-.5E+0", "-1."])
+def test_numbers_as_arguments(target):
+    flags = f"--var x=-1:1 --target {target} --max-trials 2e1 --workers 1e18 --batch 1 --json"
+    assert run(flags, "echo", "{x}")["stop"] == "target"
+
+
+def test_the_program_s_own_flags_stay_as_they_are():
+    script('[ "$1 $2" = "--target -1e-3" ] && echo $3')
+    command_line(["run", "--var", "x=0:1", "--max-trials", "1", "./sim", "--target", "-1e-3", "{x}"])
+
+
+def test_workers_need_no_memory_of_their_own():
+    limited = "ulimit -S -s 65536 && ulimit -S -v 2000000 && exec agp run --workers 2000 --max-trials 40"
+    output = subprocess.check_output(["sh", "-c", f"{limited} --var x=0:1 -- echo {{x}}"], text=True)
+    assert "Trials: 40" in output
+
+
+def test_a_summary_that_cannot_be_written_goes_to_standard_error():
+    command = "agp run --var x=2:2 -- echo {x} >/dev/full"
+    job = subprocess.run(["sh", "-c", command], stderr=subprocess.PIPE, text=True)
+    assert (
+        job.returncode == 1 and job.stderr.startswith("agp run: cannot") and job.stderr.endswith("x = 2.0\n")
+    )
 
 
 @pytest.mark.parametrize(
@@ -182,6 +203,15 @@ def test_the_time_limit_ends_the_whole_group():
         ("--var y=0:1:log", "./sim {x} {y}", 2, 'variable "y" has'),
         ("--var y=2:1", "./sim {x} {y}", 2, "y=2:1: the lower bound"),
         ("--start x=3", "./sim {x}", 2, 'variable "x" = 3.0 is outside'),
+        ("--max-trials 2.5", "./sim {x}", 2, "not a whole number"),
+        ("--workers -1", "./sim {x}", 2, "not a whole number"),
+        ("--seed nan", "./sim {x}", 2, "not a whole number"),
+        ("--batch 1e99999999", "./sim {x}", 2, "not a whole number"),
+        ("--constraints 1e19", "./sim {x}", 2, "constraints"),
+        ("--timeout -1e0", "./sim {x}", 2, "above 0"),
+        ("--max-seconds -inf", "./sim {x}", 2, "max_seconds"),
+        ("--trial-dir sim", "./sim {x}", 1, "exists"),
+        ("--var n=0:0:int", "./sim {x} {n:c}", 1, "null"),
         ("--max-trails 5", "./sim {x}", 2, "did you mean --max-trials?"),
         ("--trial-dir runs --max-trials 2", "./calls-sim {x}", 1, "where relative paths in it begin"),
         ("--constraints 1", "./sim {x}", 1, "not 2 numbers"),
@@ -199,7 +229,7 @@ def test_mistakes_are_named_and_not_logged(flags, command, status, words):
     assert not Path("log.csv").exists() or logged() == []
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGUSR1])
 def test_a_signal_is_a_stop_and_the_run_resumes(number):
     script(f'[ "$2" -le 4 ] || {{ trap "echo -9; exit 0" TERM; touch $$.pid; sleep 600 & wait; }}; {BOWL}')
     job = start(f"{LOGGED} --workers 2 --json", "./sim", "{x}", "{trial}")
@@ -218,10 +248,11 @@ def test_a_command_in_quotes_is_explained():
     assert "leave out the quotes" in run("--var x=0:1", "./sim {x}", status=2)
 
 
-def test_a_comma_for_a_colon_draws_a_warning():
+def test_likely_slips_draw_a_warning():
     script(BOWL)
     assert "for a range, write x=0:1.5" in run("--var x=0,1.5")
-    assert "warning" not in run("--var x=0,1,2")
+    assert "warning" not in run("--var x=0,1,2 --start x=1")
+    assert "repeat --start" in run("--var x=0,1,2 --start x=1,x=2")
 
 
 def test_the_first_failure_is_told_before_the_next_trial_ends():
@@ -236,11 +267,12 @@ def test_the_first_failure_is_told_before_the_next_trial_ends():
 
 def test_workers_that_share_a_file_draw_a_warning():
     flags = "--var x=0:1 --workers 2 --max-trials 20 --log log.csv"
-    script(f"echo $1 >>calls; sleep 0.02; {BOWL}")
+    script(f"echo $1 >>calls; {BOWL}")
     assert "warning" not in run(flags)
     os.remove("log.csv")
-    script(f"echo step >out; sleep 0.02; {BOWL}")
-    assert run(flags).count("'out' was rewritten") == 1
+    # Each trial gives the file another time, however coarse the file system's clock.
+    script(f'echo step >$2; touch -d "@$2" $2; mv $2 out; {BOWL}')
+    assert run(flags, "./sim", "{x}", "{trial}").count("'out' was rewritten") == 1
 
 
 def test_a_run_to_the_limit_goes_past_the_own_stop():

@@ -8,7 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support import CHECKOUT, logged
+from support import CHECKOUT, logged, shell
 
 # Each block of commands, and the output that the page shows after it, if any.
 STEPS = re.findall(
@@ -22,6 +22,8 @@ SLURM = {
     # Runs the job once, and at once.
     "sbatch": r"""
         SLURM_NTASKS=$(sed -n 's/^#SBATCH.*--ntasks=\([0-9]*\).*/\1/p' "$1")
+        # Without this, the tasks would share cores on a node with hyper-threads, and half of the steps wait.
+        [ "$SLURM_NTASKS" = 1 ] || grep -q '^#SBATCH.* --ntasks-per-core=1 ' "$1" || exit 9
         export SLURM_NTASKS SLURM_JOB_ID=7
         exec bash "$1"
     """,
@@ -47,10 +49,6 @@ def slurm(tmp_path_factory, monkeypatch):
     for name, body in SLURM.items():
         write_script(folder / name, body)
     monkeypatch.setenv("PATH", str(folder), prepend=os.pathsep)
-
-
-def shell(commands):
-    return subprocess.check_output(["sh", "-ec", commands], text=True, timeout=120)
 
 
 def take_lines(name):
@@ -118,8 +116,8 @@ def test_a_job_that_is_cut_short_repeats_no_logged_trial():
     Path("job.sh").write_text(script)
 
     # The time runs out, however quick the machine: each of the last trials takes all of it.
-    Path("short.sh").write_text(re.sub(r"--max-seconds \d+", "--max-seconds 1", script))
-    assert submit("short.sh", "sleep 1") == (0, ["requeue 7"])
+    Path("short.sh").write_text(re.sub(r"--max-seconds \d+", "--max-seconds 0.5", script))
+    assert submit("short.sh", "sleep 0.5") == (0, ["requeue 7"])
     assert take_points() == logged_points()
     first = len(logged_points())
 

@@ -9,6 +9,8 @@ import re
 from . import _plot, _run
 from ._library import VERSION
 
+_NEGATIVE_NUMBER = re.compile(r"-(\.?\d|inf(inity)?$)", re.IGNORECASE)
+
 
 def main() -> None:
     """Run the subcommand that the arguments name."""
@@ -19,6 +21,8 @@ def main() -> None:
         command = commands.add_parser(
             name, help=module.DESCRIPTION, description=module.DESCRIPTION, allow_abbrev=False
         )
+        # Before Python 3.14, argparse takes -1e-3 for a flag. It has no public way to say what a number is.
+        command._negative_number_matcher = _NEGATIVE_NUMBER
         module.add_arguments(command)
         command.set_defaults(run=module.run, parser=command)
     arguments, unknown = parser.parse_known_args()

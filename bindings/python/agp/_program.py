@@ -8,40 +8,41 @@ import os
 import shutil
 import signal
 import subprocess
-import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ._output import last_line, read_numbers
+from ._process import Process
 from ._template import Template, Value
 
 BUILT_IN: dict[str, Value] = {"trial": 1, "dir": "", "input": ""}
 _OWN_FILES = STDOUT, STDERR, RECORD = "stdout.txt", "stderr.txt", "trial.json"
 _TEMPLATE_SUFFIXES = (".template", ".tmpl", ".tpl")
 _SCRIPT_SUFFIXES = (".py", ".sh", ".jl", ".R", ".m", ".pl", ".rb", ".js", ".lua", ".jar")
-_POLL_SECONDS = 0.05
-# How long a process group has between SIGTERM and SIGKILL. A launcher needs it to end its ranks.
-_SECONDS_TO_END = 3.0
+_SHORTEST_POLL, _LONGEST_POLL = 0.001, 0.05
 # A scheduler signals all processes of a job in turn, so a program may fail just before agp is told to stop.
 _SECONDS_FOR_OWN_SIGNAL = 0.25
+_SIGNALLED = {status for number in (signal.SIGINT, signal.SIGTERM) for status in (-number, 128 + number)}
 
 
 @dataclass
 class Outcome:
-    """The numbers that a trial printed, or why it has none. `is_miscounted`: too many or too few."""
+    """The numbers that a trial printed, or why it has none.
+
+    Attributes:
+        failure: The cause, as a short text that can follow "the program". It is empty if the trial worked.
+        is_miscounted: The program printed too many or too few numbers.
+        is_nan: The program ended well, and printed NaN.
+    """
 
     folder: Path
     numbers: list[float] = field(default_factory=list)
     failure: str = ""
     is_miscounted: bool = False
-
-    @property
-    def number(self) -> int:
-        """The trial's number."""
-        return int(self.folder.name)
+    is_nan: bool = False
 
 
 class Command:
@@ -102,46 +103,87 @@ class Command:
         return [word.fill(values) for word in self.words]
 
 
+@dataclass(eq=False)
+class Started:
+    """A trial in progress. `record` is what its folder's `trial.json` holds."""
+
+    folder: Path
+    record: dict[str, object]
+    process: Process
+
+
 class Program:
-    """Runs trials, from several threads at once, each in a numbered folder under `root`.
+    """Runs trials side by side, each in a numbered folder under `root`.
 
     Unless the command runs inside those folders, only the failed trials' are kept.
     """
 
     def __init__(self, command: Command, root: Path, numbers: int, timeout: float | None) -> None:
         self.root = root.absolute()
-        # Once this is set, trials end at once and have no outcome.
+        # Once this is set, the trials in progress have no outcome.
         self.is_stopped = False
         self._command, self._numbers, self._timeout = command, numbers, timeout or math.inf
-        # On some systems a program that one thread is writing cannot be run once another thread has forked.
-        self._lock = threading.Lock()
+        self._running: list[Started] = []
         self._last = max((int(path.name) for path in root.glob("*") if path.name.isdecimal()), default=0)
 
     def number_after(self, trials: int) -> None:
         """Number the next trial after this many of earlier runs, even if their folders are gone."""
         self._last = max(self._last, trials)
 
-    def run(self, values: Mapping[str, Value]) -> Outcome | None:
-        """Run one trial. A program that cannot be started raises OSError."""
-        if self.is_stopped:
-            return None
-        with self._lock:
-            folder = self._new_folder()
+    def start(self, values: Mapping[str, Value]) -> Started:
+        """Begin a trial. A program that cannot be started raises OSError."""
+        folder = self._new_folder()
+        try:
             words = self._command.prepare(folder, values)
-            record = {"variables": values, "command": words}
+            record: dict[str, object] = {"variables": values, "command": words}
             (folder / RECORD).write_text(json.dumps(record) + "\n")
-            process = self._start(words, folder)
-        outcome = self._judge(self._wait(process), folder)
-        if outcome and outcome.failure:
-            (folder / RECORD).write_text(json.dumps({**record, "failure": outcome.failure}) + "\n")
-        elif not self._command.changes_folder:
-            shutil.rmtree(folder, ignore_errors=True)
-        return outcome
+            self._running.append(Started(folder, record, Process(self._spawn(words, folder), self._timeout)))
+        except BaseException:
+            self._tidy(folder)
+            raise
+        return self._running[-1]
 
-    def remove_empty_root(self) -> None:
-        """Leave nothing behind where no trial's folder was kept."""
+    def wait(self) -> Iterator[tuple[Started, Outcome]]:
+        """Wait until a trial has ended, and yield all that have; or none, once the program is stopped."""
+        ended = self._wait_for_any(lambda: self.is_stopped)
+        if any(trial.process.status in _SIGNALLED for trial in ended):
+            time.sleep(_SECONDS_FOR_OWN_SIGNAL)
+        # A program that is told to end may print an unfinished value and exit with 0.
+        if self.is_stopped:
+            return
+        for trial in ended:
+            self._running.remove(trial)
+            outcome = self._judge(trial.process.status, trial.folder)
+            if outcome.failure:
+                record = {**trial.record, "failure": outcome.failure}
+                (trial.folder / RECORD).write_text(json.dumps(record) + "\n")
+            else:
+                self._tidy(trial.folder)
+            yield trial, outcome
+
+    def close(self) -> None:
+        """End the trials in progress, and leave nothing behind where no trial's folder was kept."""
+        for trial in self._running:
+            trial.process.end()
+        while self._running:
+            for trial in self._wait_for_any(lambda: False):
+                self._running.remove(trial)
+                self._tidy(trial.folder)
         with suppress(OSError):
             self.root.rmdir()
+
+    def _wait_for_any(self, is_cut_short: Callable[[], bool]) -> list[Started]:
+        pause = _SHORTEST_POLL
+        while (
+            not (ended := [each for each in self._running if each.process.is_over()]) and not is_cut_short()
+        ):
+            time.sleep(pause)
+            pause = min(1.5 * pause, _LONGEST_POLL)
+        return ended
+
+    def _tidy(self, folder: Path) -> None:
+        if not self._command.changes_folder:
+            shutil.rmtree(folder, ignore_errors=True)
 
     def _new_folder(self) -> Path:
         # Another run may be using the same root.
@@ -153,7 +195,7 @@ class Program:
                 folder.mkdir()
                 return folder
 
-    def _start(self, words: list[str], folder: Path) -> subprocess.Popen[bytes]:
+    def _spawn(self, words: list[str], folder: Path) -> subprocess.Popen[bytes]:
         inside = self._command.changes_folder
         with (folder / STDOUT).open("wb") as stdout, (folder / STDERR).open("wb") as stderr:
             # In a session of its own, the program can be ended with all that it started, and misses Ctrl-C.
@@ -167,22 +209,7 @@ class Program:
                 start_new_session=True,
             )
 
-    def _wait(self, process: subprocess.Popen[bytes]) -> int | None:
-        """Return the exit status, or None if the process had to be ended."""
-        deadline = time.monotonic() + self._timeout
-        while not self.is_stopped and time.monotonic() < deadline:
-            with suppress(subprocess.TimeoutExpired):
-                return process.wait(_POLL_SECONDS)
-        _end_group(process)
-        return None
-
-    def _judge(self, status: int | None, folder: Path) -> Outcome | None:
-        signalled = {sign for number in (signal.SIGINT, signal.SIGTERM) for sign in (-number, 128 + number)}
-        if status in signalled:
-            time.sleep(_SECONDS_FOR_OWN_SIGNAL)
-        # A program that is told to end may print an unfinished value and exit with 0.
-        if self.is_stopped:
-            return None
+    def _judge(self, status: int | None, folder: Path) -> Outcome:
         if status is None:
             return Outcome(folder, failure=f"ran past the limit of {self._timeout:g} s")
         try:
@@ -194,33 +221,9 @@ class Program:
             return Outcome(folder, failure=f"{how}: {complaint[:200]!r}" if complaint else how)
         numbers = read_numbers(line)
         if any(map(math.isnan, numbers)):
-            return Outcome(folder, failure="printed NaN")
+            return Outcome(folder, failure="printed NaN", is_nan=True)
         if len(numbers) != self._numbers:
             wanted = "one number" if self._numbers == 1 else f"{self._numbers} numbers"
             failure = f"ended with the line {line[:200]!r}, which is not {wanted}"
             return Outcome(folder, failure=failure, is_miscounted=bool(numbers))
         return Outcome(folder, numbers)
-
-
-def _is_running(group: int) -> bool:
-    """Return whether a process group has a live member. A container may never reap the dead ones."""
-    if not Path("/proc/self/stat").exists():
-        os.killpg(group, 0)  # This raises ProcessLookupError once the group is empty.
-        return True
-    for pid in filter(str.isdecimal, os.listdir("/proc")):
-        with suppress(OSError, ValueError):
-            state, _parent, its_group = Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2].split()[:3]
-            if int(its_group) == group and state != b"Z":
-                return True
-    return False
-
-
-def _end_group(process: subprocess.Popen[bytes]) -> None:
-    """End a process and all others of its group, by force if they do not go when asked."""
-    deadline = time.monotonic() + _SECONDS_TO_END
-    with suppress(ProcessLookupError, PermissionError):
-        os.killpg(process.pid, signal.SIGTERM)
-        while time.monotonic() < deadline and (process.poll() is None or _is_running(process.pid)):
-            time.sleep(_POLL_SECONDS)
-        os.killpg(process.pid, signal.SIGKILL)
-    process.wait()

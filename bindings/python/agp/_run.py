@@ -8,6 +8,9 @@ import math
 import os
 import signal
 import sys
+from collections.abc import Callable
+from contextlib import suppress
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -22,25 +25,32 @@ _EPILOG = (
     "holds the objective, and then any constraints. Example: "
     "agp run --var k=1e-6:1:log --var cells=2:40:int --workers 4 --log fit.csv -- ./simulate {k} {cells}"
 )
-# The flags that are options of the search under the same name: their type, their word in the help, the help.
-_SEARCH_FLAGS: dict[str, tuple[type, str, str]] = {
-    "max_trials": (int, "N", "the limit on trials, logged ones included"),
-    "max_seconds": (float, "S", "start no trial after this time"),
-    "target": (float, "VALUE", "stop at a value that is at least this good"),
-    "patience": (int, "N", "stop after this many trials without a gain"),
-    "effort": (float, "FACTOR", "search this many times as long as usual"),
-    "seed": (int, "N", "choose another run"),
-    "batch": (int, "N", "run in rounds of N, so that the result does not depend on timing"),
-    "equality_tolerance": (float, "T", "an equality holds within this (default: 1e-6)"),
-    "log": (Path, "FILE", "write every trial to this CSV file"),
-}
+_ERRORS = OSError, ValueError, OverflowError, MemoryError, Error
+# Batch systems announce the end of a job with the last three, which would otherwise leave the trials running.
+_STOP_SIGNALS = "SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2", "SIGXCPU"
 
 
 def count(text: str) -> int:
-    """Read a whole number that is not negative. argparse names this function in its error."""
-    if int(text) < 0:
-        raise ValueError(text)
-    return int(text)
+    """Read a whole number that is not negative, such as 100 or 1e4."""
+    with suppress(ArithmeticError):
+        number = Decimal(text)
+        if 0 <= number < 2**64 and number == int(number):
+            return int(number)
+    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 to 2^64 - 1")
+
+
+# The flags that are options of the search under the same name: their type, their word in the help, the help.
+_SEARCH_FLAGS: dict[str, tuple[Callable[[str], object], str, str]] = {
+    "max_trials": (count, "N", "the limit on trials, logged ones included"),
+    "max_seconds": (float, "S", "start no trial after this time"),
+    "target": (float, "VALUE", "stop at a value that is at least this good"),
+    "patience": (count, "N", "stop after this many trials without a gain"),
+    "effort": (float, "FACTOR", "search this many times as long as usual"),
+    "seed": (count, "N", "choose another run"),
+    "batch": (count, "N", "run in rounds of N, so that the result does not depend on timing"),
+    "equality_tolerance": (float, "T", "an equality holds within this (default: 1e-6)"),
+    "log": (Path, "FILE", "write every trial to this CSV file"),
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -65,7 +75,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=count,
         default=20,
         metavar="N",
-        help="give up if N trials fail in a row, and then one that worked; 0: never (default: %(default)s)",
+        help="give up if N trials fail in a row, and then one that worked (default: %(default)s); "
+        "0: never, and log each failure without running its point again",
     )
 
     add = parser.add_argument_group("the search").add_argument
@@ -99,15 +110,15 @@ def _summary(run: Run, result: Result) -> dict[str, Any]:
     }
 
 
-def _print_summary(summary: dict[str, Any], result: Result) -> None:
-    print(f"{summary['message']} Trials: {result.nfev}.")
+def _in_words(summary: dict[str, Any], result: Result) -> str:
+    lines = [f"{summary['message']} Trials: {result.nfev}."]
     if summary["x"]:
         violation = "" if result.feasible else f", with a constraint violated by {result.maxcv:.6g},"
-        print(f"Best value {result.fun!r}{violation} at")
-        for name, value in summary["x"].items():
-            print(f"  {name} = {value}")
+        lines.append(f"Best value {result.fun!r}{violation} at")
+        lines += (f"  {name} = {value}" for name, value in summary["x"].items())
     if summary["failures"]:
-        print(f"Failed in this run: {summary['failures']}. Their output is in {summary['folder']}")
+        lines.append(f"Failed in this run: {summary['failures']}. Their output is in {summary['folder']}")
+    return "\n".join(lines)
 
 
 def run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> None:
@@ -120,21 +131,25 @@ def run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> None:
         )
     try:
         job = Run(arguments, {name: getattr(arguments, name) for name in _SEARCH_FLAGS})
-    except (OSError, ValueError, Error) as error:
-        parser.exit(2, f"{parser.prog}: {error}\n")
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT):
+    except _ERRORS as error:
+        parser.exit(2, f"{parser.prog}: {str(error) or 'out of memory'}\n")
+    for number in (signal.Signals[name] for name in _STOP_SIGNALS):
         # What nohup or a shell's background job ignores stays ignored.
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, job.interrupt)
     try:
         result = job.finish()
-    except (OSError, MemoryError, Error) as error:
-        sys.exit(f"{parser.prog}: {error}")
+    except _ERRORS as error:
+        sys.exit(f"{parser.prog}: {str(error) or 'out of memory'}")
     summary = _summary(job, result)
     # If the reader has gone, end quietly, as other commands do.
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
-    if arguments.json:
-        print(json.dumps(summary))
-    else:
-        _print_summary(summary, result)
+    text = json.dumps(summary) if arguments.json else _in_words(summary, result)
+    try:
+        print(text, flush=True)
+    except (OSError, UnicodeError) as error:
+        # Python would try to write the rest at exit, and complain again.
+        with suppress(OSError):
+            sys.stdout.close()
+        sys.exit(f"{parser.prog}: cannot print the summary: {error}\n{text}")
     sys.exit(128 + job.signal if job.signal else int(not result.success))

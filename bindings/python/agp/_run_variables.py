@@ -64,6 +64,8 @@ class NamedVariables:
         given = dict(pair.partition("=")[::2] for pair in text.split(","))
         if given.keys() != self.bounds.keys():
             raise ValueError(f"--start {text} must give a value to each of {', '.join(self.bounds)}")
+        if len(given) <= text.count(","):
+            self.doubts.append(f"--start {text} names a variable twice; for several points, repeat --start")
         x: list[float] = []
         for name in self.bounds:
             if name in self._labels:
