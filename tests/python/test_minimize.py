@@ -6,20 +6,15 @@ import pickle
 import random
 import signal
 import traceback
-from fractions import Fraction
 from pathlib import Path
 
 import agp
 import numpy as np
 import pytest
 from scipy import optimize
-from support import CHECKOUT, bowl, logged
+from support import CHECKOUT, bowl, logged, never
 
 BOX = [(-2, 2), (-2, 2)]
-
-
-def never(*_):
-    raise AssertionError("this must not be evaluated")
 
 
 def test_the_package_is_the_installed_one():
@@ -169,43 +164,12 @@ def test_callbacks():
     assert agp.minimize(bowl, BOX, callback=lambda x, convergence: convergence > 0.7).unvisited < 0.3
 
 
-def test_scipy_method():
-    result = optimize.minimize(
-        lambda x, centre: (bowl(x, centre), 2 * (x - centre)),
-        [1, 1],
-        args=(0.5,),
-        jac=True,
-        bounds=BOX,
-        constraints={"type": "ineq", "fun": lambda x: -x[0]},
-        method=agp.scipy_method,
-        tol=1e-6,
-        options={"maxfev": 150, "seed": 3},
-    )
-    assert isinstance(result, optimize.OptimizeResult) and "nfev" in repr(result)
-    assert result.status == 0 and result.nfev <= 150
-    assert result.x == pytest.approx([0, 0.5], abs=1e-4)
-    with pytest.raises(ValueError, match="needs bounds"):
-        optimize.minimize(bowl, [1, 1], method=agp.scipy_method)
-
-
 def test_progress_only_on_request(capfd):
     agp.minimize(bowl, BOX, max_trials=20, log="log.csv")
     assert capfd.readouterr() == ("", "")
     result = agp.minimize(bowl, BOX, max_trials=50, log="log.csv", resume=True, progress=True)
     _, first, *_, last = capfd.readouterr().err.splitlines()
     assert "20/50" in first and "50/50" in last and f"best {result.fun:.8g}" in last
-
-
-@pytest.mark.parametrize("value", [1, np.float32(1), np.ones(1), np.array(1.0), Fraction(1), True])
-def test_any_real_number_is_a_value(value):
-    assert agp.minimize(lambda x: value, BOX, max_trials=3).fun == 1
-
-
-@pytest.mark.parametrize("value", [None, "1.5", 1j, [1, 2], [], [None]])
-def test_other_things_are_not_logged(value):
-    with pytest.raises((TypeError, ValueError), match="must"):
-        agp.minimize(lambda x: value, BOX, log="log.csv")
-    assert logged() == []
 
 
 @pytest.mark.parametrize("solve", [agp.minimize, agp.least_squares])
@@ -259,9 +223,9 @@ def test_an_exception_keeps_its_traceback(kind):
 
 
 def test_ctrl_c_reaches_the_caller_wherever_it_strikes():
-    previous, delays = signal.signal(signal.SIGALRM, signal.default_int_handler), random.Random(1)
+    signal.signal(signal.SIGALRM, signal.default_int_handler)
+    delays = random.Random(1)
     for _ in range(40):
         with pytest.raises(KeyboardInterrupt):
             signal.setitimer(signal.ITIMER_REAL, delays.uniform(1e-4, 1e-2))
-            agp.minimize(bowl, BOX, run_to_limit=True, max_seconds=20)
-    signal.signal(signal.SIGALRM, previous)
+            agp.minimize(bowl, BOX, run_to_limit=True, max_trials=10**9)

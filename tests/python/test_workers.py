@@ -3,19 +3,21 @@
 import itertools
 import multiprocessing
 import os
+import pickle
 import signal
 import subprocess
 import sys
 import threading
-import time
 import traceback
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
+from types import SimpleNamespace
 
 import agp
 import numpy as np
 import pytest
-from support import bowl, is_alive, logged, mpi_launch, pids, wait_until
+from support import bowl, is_alive, logged, mpi_launch, never, pids, wait_until
 
 BOX = [(-2, 2), (-2, 2)]
 
@@ -107,20 +109,156 @@ def test_an_exception_that_cannot_be_pickled_arrives_too():
         agp.minimize(raises_awkwardly, BOX, workers=threads)
 
 
-def test_after_an_error_the_trials_in_progress_are_logged():
-    numbers, three = itertools.count(), threading.Barrier(3, timeout=60)
+def second_of_four_fails(x):
+    """The others end only after it has failed, and it fails only once all have begun."""
+    Path(f"{x[0]:.0f}.pid").touch()
+    wait_until(lambda: len(pids()) == 4)
+    if x[0] == 2:
+        Path("failed").touch()
+        raise ZeroDivisionError("no licence")
+    wait_until(Path("failed").exists)
+    return x[0]
 
-    def f(x):
-        number = next(numbers)
-        three.wait()
-        if number == 0:
-            raise ZeroDivisionError
-        threading.Event().wait(0.2)
-        return 1.0
 
-    with ThreadPoolExecutor(3) as threads, pytest.raises(ZeroDivisionError):
-        agp.minimize(f, BOX, workers=threads, log="log.csv", max_trials=3)
-    assert len(logged()) == 2
+def fails_at_two(x):
+    return x[0] if x[0] != 2 else 1 // 0
+
+
+def logged_after_error(function, workers, **arguments):
+    options = {"x0": [[1], [2], [3], [4]], "max_trials": 4, "in_flight": 4, "log": "log.csv", "resume": True}
+    with pytest.raises(ZeroDivisionError) as caught:
+        agp.minimize(function, [(0, 9)], workers=workers, **options, **arguments)
+    text = "".join(traceback.format_exception(caught.type, caught.value, caught.tb))
+    assert f"in {getattr(arguments.get('callback'), '__name__', function.__name__)}" in text
+    assert agp.minimize(never, [(0, 9)], log="log.csv", resume=True, max_trials=1).nfev == len(logged())
+    return sorted(logged())
+
+
+@pytest.mark.parametrize(
+    ("kind", "method"),
+    [
+        *itertools.product([ThreadPoolExecutor, ProcessPoolExecutor], [None, "map"]),
+        *itertools.product([ThreadPool, multiprocessing.Pool], ["map", "imap", "imap_unordered"]),
+    ],
+)
+def test_after_an_error_the_other_trials_are_logged(kind, method):
+    with kind(4) as pool:
+        workers = getattr(pool, method) if method else pool
+        assert logged_after_error(second_of_four_fails, workers) == [[1, 1], [3, 3], [4, 4]]
+
+
+def test_a_lazy_map_begins_no_trial_after_an_error():
+    assert logged_after_error(fails_at_two, map) == [[1, 1]]
+
+
+@pytest.mark.parametrize("kind", [ThreadPool, multiprocessing.Pool])
+def test_an_error_in_the_callback_loses_no_trial_of_the_round(kind):
+    with kind(2) as pool:
+        assert len(logged_after_error(sum, pool.map, callback=lambda _: 1 // 0)) == 4
+
+
+def test_ctrl_c_in_a_map_keeps_the_finished_trials():
+    def interrupted(function, points):
+        function(points[1])
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        agp.minimize(sum, [(0, 9)], x0=[[1], [2]], workers=interrupted, in_flight=2, log="log.csv")
+    assert logged() == [[2, 2]]
+
+
+def test_a_map_may_answer_in_any_order_or_all_at_once():
+    def backwards(function, points):
+        return [pickle.loads(pickle.dumps(function(x))) for x in reversed(points)]
+
+    def vectorised(_, points):
+        return ((np.array(points) - 0.3) ** 2).sum(axis=1)
+
+    left = {"type": "ineq", "fun": lambda x: -x[0]}
+    for workers in (backwards, vectorised):
+        history = agp.minimize(
+            bowl, BOX, constraints=left, workers=workers, in_flight=4, max_trials=30
+        ).history
+        assert history.fun.tolist() == [bowl(x) for x in history.x]
+        assert np.array_equal(history.constraints[:, 0], history.x[:, 0])
+
+
+def test_a_map_may_catch_an_error_and_try_again():
+    calls = itertools.count()
+
+    def patient(function, points):
+        for x in points:
+            try:
+                yield function(x)
+            except ZeroDivisionError:
+                yield function(x)
+
+    assert (
+        agp.minimize(lambda x: 1 // (next(calls) % 2), BOX, workers=patient, max_trials=9, log="log.csv").nfev
+        == 9
+    )
+
+
+def test_dask():
+    distributed = pytest.importorskip("distributed")
+    local = {"processes": False, "protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.Client(n_workers=1, threads_per_worker=4, **local) as client:
+        for workers in (client, client.get_executor(), client.map, client.get_executor().map):
+            assert logged_after_error(second_of_four_fails, workers) == [[1, 1], [3, 3], [4, 4]]
+            for path in Path().iterdir():
+                path.unlink()
+        # All four threads get a trial.
+        Path("failed").touch()
+        assert agp.minimize(second_of_four_fails, [(3, 6, "int")], workers=client).nfev == 4
+
+
+class LikeDask(Executor):
+    """Its futures never say that they are running, and can be cancelled when they are."""
+
+    def __init__(self, threads):
+        self._threads, self._client = threads, SimpleNamespace(nthreads=lambda: {"worker": 4})
+
+    def submit(self, function, x):
+        outer = Future()
+
+        def pass_on(inner):
+            if not outer.cancelled():
+                outer.set_exception(inner.exception()) if inner.exception() else outer.set_result(
+                    inner.result()
+                )
+
+        self._threads.submit(function, x).add_done_callback(pass_on)
+        return outer
+
+
+def test_trials_that_could_be_cancelled_while_they_run_are_logged():
+    with ThreadPoolExecutor(4) as threads:
+        assert logged_after_error(second_of_four_fails, LikeDask(threads)) == [[1, 1], [3, 3], [4, 4]]
+
+
+UNGUARDED = """
+import agp, multiprocessing
+
+def square(x):
+    return x @ x
+
+multiprocessing.set_start_method("forkserver")
+print([agp.minimize(f, [(1, 2)], workers=2, max_trials=9).nfev for f in (square, lambda x: x[0])])
+"""
+
+
+@pytest.mark.parametrize("arguments", [["job.py"], ["-c", UNGUARDED]], ids=["script", "prompt"])
+def test_what_only_a_fork_can_run_needs_no_fork_server(arguments):
+    Path("job.py").write_text(UNGUARDED)
+    assert subprocess.check_output([sys.executable, *arguments], text=True, timeout=120) == "[9, 9]\n"
+
+
+@pytest.mark.skipif(sys.version_info < (3, 14), reason="annotations are evaluated at once")
+def test_a_callback_s_annotations_are_not_evaluated():
+    def callback(intermediate_result: OnlyForTypeCheckers):  # noqa: F821
+        return True
+
+    assert agp.minimize(bowl, BOX, callback=callback).nfev == 1
 
 
 def test_a_dead_worker_and_a_short_map_are_errors():
@@ -192,19 +330,19 @@ def test_mpi_pool_executor():
 
 
 def test_ctrl_c_that_a_worker_thread_receives_does_not_wait_for_its_trial():
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     was_noticed, in_time = threading.Event(), []
 
     def simulate(x):
-        # By then the caller's thread is waiting.
-        time.sleep(0.3)
+        wait_until(
+            lambda: sys._current_frames()[threading.main_thread().ident].f_code.co_name == "next_finished"
+        )
         signal.pthread_kill(threading.get_ident(), signal.SIGINT)
-        in_time.append(was_noticed.wait(20))
+        in_time.append(was_noticed.wait(60))
         return 0.0
 
     with ThreadPoolExecutor(1) as threads:
         with pytest.raises(KeyboardInterrupt):
             agp.minimize(simulate, [(0, 1)], workers=threads, max_trials=1)
         was_noticed.set()
-    signal.signal(signal.SIGINT, previous)
     assert in_time == [True]

@@ -8,9 +8,10 @@ yourself. `scipy_method` plugs agp into `scipy.optimize.minimize`.
 """
 
 from ._library import VERSION, Error
-from ._minimize import least_squares, minimize, scipy_method
+from ._minimize import least_squares, minimize
 from ._options import Options
 from ._result import Result, Trials
+from ._scipy import scipy_method
 from ._search import Point, Search
 
 __version__ = VERSION

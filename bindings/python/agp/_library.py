@@ -1,8 +1,10 @@
-"""The C library, and its errors as exceptions."""
+"""The C library, its errors as exceptions, and the package's warnings."""
 
 from __future__ import annotations
 
 import importlib
+import sys
+import warnings
 from typing import Any
 
 import numpy as np
@@ -35,6 +37,14 @@ def check(status: int) -> int:
     if status < 0:
         raise _EXCEPTIONS.get(status, Error)(text(lib.agp_last_error()))
     return status
+
+
+def warn(message: str) -> None:
+    """Warn of a call that is allowed but is likely a mistake, at the caller's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in (__package__, "scipy"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def doubles(numbers: Any) -> Any:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 import os
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
@@ -12,18 +11,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._callback import Callback, notifier
+from ._evaluator import Evaluator
 from ._log import read_counts
 from ._options import Options
 from ._problem import Problem, Values
 from ._result import Array, Result
 from ._search import Point, Search
-from ._variables import Bounds
-from ._workers import Evaluator, Workers, new_evaluator
+from ._variables import Bounds, fit_bounds
+from ._workers import Workers, new_evaluator
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
-Callback = Callable[..., Any]
 
 
 def minimize(
@@ -51,8 +50,9 @@ def minimize(
         inequalities: `fun` returns this many more values after its own, each of which must be 0 or less.
         equalities: `fun` returns this many more after those, each of which must be 0.
         callback: Called after each trial with the best point so far, or with the `Result` if its parameter is
-            named `intermediate_result`. A second parameter `convergence` gets 1 - `unvisited`. It ends the
-            search by returning True or raising StopIteration.
+            named `intermediate_result`. As in SciPy it may also be `(x, convergence)`, which gets
+            1 - `unvisited`, `(x, result)` or `(x, fun, context)`. It ends the search by returning True or
+            raising StopIteration.
         workers: A number of processes, -1 for every core, a `concurrent.futures` executor, or a map.
         in_flight: How many points an executor or a map has at once. The default is the executor's size where
             it tells one, and else `batch` or the number of cores.
@@ -82,37 +82,12 @@ def least_squares(
 ) -> Result:
     """Find the global minimum of the sum of squares of the residuals `fun(x, *args)`.
 
-    The arguments are those of `minimize`, and the result's `fun` is the sum of squares.
+    The arguments are those of `minimize`, and the result's `fun` is the sum of squares. `bounds` may also
+    be SciPy's `(lows, highs)`, except that two pairs are always `(low, high)` for each of two variables.
     """
+    bounds = fit_bounds(bounds, options.get("x0"))
     problem = Problem(fun, args, constraints, inequalities, equalities)
     return _solve(problem, True, bounds, callback, workers, in_flight, options)
-
-
-def scipy_method(
-    fun: Callable[..., Any],
-    x0: ArrayLike,
-    args: Any = (),
-    *,
-    bounds: Any = None,
-    callback: Callback | None = None,
-    **options: Any,
-) -> Any:
-    """agp as a method of SciPy's: `scipy.optimize.minimize(f, x0, bounds=bounds, method=agp.scipy_method)`.
-
-    SciPy's `options` are the keyword arguments of `agp.minimize`. Besides, `maxfev` and `maxiter` stand for
-    `max_trials`, `disp` for `progress`, and `tol` for `eps`. Derivatives are not used. The result is an
-    `OptimizeResult` with the fields of `Result`, and a `status` of 0 for success.
-    """
-    from scipy.optimize import OptimizeResult
-
-    for derivative in ("jac", "hess", "hessp"):
-        options.pop(derivative, None)
-    aliases = {"maxfev": "max_trials", "maxiter": "max_trials", "disp": "progress", "tol": "eps"}
-    for alias, name in aliases.items():
-        if (value := options.pop(alias, None)) is not None:
-            options.setdefault(name, value)
-    result = minimize(fun, bounds, args, x0=x0, callback=callback, **options)
-    return OptimizeResult(vars(result), status=int(not result.success))
 
 
 def _solve(
@@ -126,7 +101,7 @@ def _solve(
 ) -> Result:
     if isinstance(bounds, Iterator):
         bounds = list(bounds)
-    notify = _notifier(callback)
+    notify = notifier(callback)
     if in_flight is None and callable(workers):
         in_flight = options.get("batch") or None
     with closing(new_evaluator(problem, workers, in_flight, options.get("log") is not None)) as evaluator:
@@ -192,29 +167,3 @@ def _count_values(x: Array, values: Values, has_residuals: bool) -> dict[str, in
         )
     counts = dict(zip(("inequalities", "equalities"), map(len, constraints)))
     return {**counts, "residuals": np.size(value) if has_residuals else 0}
-
-
-def _notifier(callback: Callback | None) -> Callable[[Search], None]:
-    """Return what to do after a trial: call the callback in the form that it asks for, and obey it."""
-    if callback is None:
-        return lambda _: None
-    try:
-        parameters = set(inspect.signature(callback).parameters)
-    except ValueError:
-        parameters = set()
-
-    def notify(search: Search) -> None:
-        result = search.result()
-        try:
-            if parameters == {"intermediate_result"}:
-                answer = callback(intermediate_result=result)
-            elif "convergence" in parameters:
-                answer = callback(result.x, convergence=1 - result.unvisited)
-            else:
-                answer = callback(result.x)
-        except StopIteration:
-            answer = True
-        if isinstance(answer, (bool, np.bool_)) and answer:
-            search.stop()
-
-    return notify

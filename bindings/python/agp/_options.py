@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import operator
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypedDict
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ._library import doubles, ffi, lib
+from ._variables import Variable, read_starts
 
 _METHODS = {"auto": lib.AGP_METHOD_AUTO, "classic": lib.AGP_METHOD_CLASSIC, "nested": lib.AGP_METHOD_NESTED}
 # What SciPy and the C interface call some of the options.
@@ -18,7 +18,14 @@ _OTHER_NAMES = {
     "maxfev": "max_trials",
     "maxfun": "max_trials",
     "maxiter": "max_trials",
+    "max_nfev": "max_trials",
     "disp": "progress",
+    "verbose": "progress",
+    "rng": "seed",
+    "tol": "eps",
+    "xtol": "eps",
+    "f_min": "target",
+    "options": "keyword arguments",
     "log_path": "log",
     "starts": "x0",
 }
@@ -28,8 +35,8 @@ class Options(TypedDict, total=False):
     """The keyword arguments of `minimize`, `least_squares` and `Search`. None means the default.
 
     Attributes:
-        x0: A point to evaluate first, or several as rows.
-        integrality: For each variable, whether it takes only whole numbers.
+        x0: A point to evaluate first, or several as rows. A point may be a dict by the variables' names.
+        integrality: For each variable, whether it takes only whole numbers. `x0` is rounded there.
         max_trials: The limit on trials, logged ones included. The default is a million.
         max_seconds: No trial starts after this much wall time.
         target: Stop at a feasible value that is at least this good.
@@ -49,7 +56,7 @@ class Options(TypedDict, total=False):
         eps_rel: The accuracy as a fraction of each side.
     """
 
-    x0: ArrayLike | None
+    x0: ArrayLike | Mapping[str, float] | Sequence[Mapping[str, float]] | None
     integrality: ArrayLike | None
     max_trials: int | None
     max_seconds: float | None
@@ -94,8 +101,8 @@ def _set_field(native: Any, name: str, value: Any) -> None:
         raise ValueError(f"{name} = {value!r}: {error}") from None
 
 
-def native_options(options: Mapping[str, Any], n: int) -> tuple[Any, list[Any]]:
-    """Return the `agp_options` for `n` variables, and the arrays that it points to."""
+def native_options(options: Mapping[str, Any], variables: list[Variable]) -> tuple[Any, list[Any]]:
+    """Return the `agp_options` for these variables, and the arrays that it points to."""
     if options.get("resume") and options.get("log") is None:
         raise ValueError("resume is set, but there is no log")
     native = ffi.new("agp_options *")
@@ -108,9 +115,7 @@ def native_options(options: Mapping[str, Any], n: int) -> tuple[Any, list[Any]]:
         if value is None or name in ("integrality", "progress"):
             continue
         if name == "x0":
-            starts = np.atleast_2d(np.asarray(value, dtype=float))
-            if starts.shape[1:] != (n,):
-                raise ValueError(f"x0 has the shape {np.shape(value)}, but a point has {n} coordinates")
+            starts = read_starts(value, variables, options.get("integrality"))
             arrays.append(doubles(starts))
             native.starts, native.start_count = arrays[-1], len(starts)
         elif name == "log":

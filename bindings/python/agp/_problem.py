@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ._library import warn
 from ._options import whole_number
 from ._result import Array
-from ._search import real_numbers
+from ._values import is_boolean, objective_values, real_numbers, warn_of_booleans
 
 # The arguments of `Search.tell` after the point.
 Values = tuple[Any, ...]
@@ -27,8 +28,14 @@ class Constraint:
 
     def __call__(self, x: Array) -> tuple[Array, Array]:
         """Return the inequalities, which hold at 0 or less, and the equalities."""
-        values = real_numbers("a constraint", self.function(x.copy(), *self.args))
-        if len(self.low) not in (1, len(values)):
+        returned = self.function(x.copy(), *self.args)
+        values = real_numbers("a constraint", returned)
+        if is_boolean(returned) and np.any((self.low <= 0) & (self.high >= 1)):
+            warn(
+                "a constraint is True or False, which count as 1 and 0, so it always holds. "
+                "Return a number, such as b - a in an 'ineq' for the requirement a <= b"
+            )
+        if len(self.low) not in (1, len(values)) and not (len(values) == 1 and np.isnan(values[0])):
             raise ValueError(f"a constraint gave {len(values)} values, but has {len(self.low)} limits")
         values, low, high = np.broadcast_arrays(values, self.low, self.high)
         equal = low == high
@@ -70,21 +77,26 @@ class Problem:
             raise TypeError(f"the function comes first, and {function!r} cannot be called")
         if isinstance(constraints, Mapping) or hasattr(constraints, "lb") or callable(constraints):
             constraints = [constraints]
+        elif not isinstance(constraints, np.ndarray):
+            constraints = constraints or ()
         self.function = function
         self.args = args if isinstance(args, tuple) else (args,)
-        self.constraints = [_read_constraint(given) for given in constraints or ()]
+        self.constraints = [_read_constraint(given) for given in constraints]
         self.inequalities = whole_number("inequalities", inequalities)
         self.equalities = whole_number("equalities", equalities)
 
     def __call__(self, x: Array) -> Values:
         """Evaluate everything at `x`. Each function gets a copy, which it may change."""
-        value = self.function(x.copy(), *self.args)
+        return self.complete(x, self.function(x.copy(), *self.args))
+
+    def complete(self, x: Array, value: Any) -> Values:
+        """Return all values at `x`, given what the function returned there."""
         own = []
         if self.inequalities or self.equalities:
             value, *constraints = self._split(value)
             own = [tuple(constraints)]
         elif not isinstance(value, float):
-            value = real_numbers("the function's value", value)
+            value = objective_values("the function's value", value)
         if not own and not self.constraints:
             return (value,)
         inequalities, equalities = zip(*own, *(constraint(x) for constraint in self.constraints))
@@ -93,7 +105,9 @@ class Problem:
     def _split(self, returned: Any) -> list[Array]:
         """Return the objective or the residuals, the inequalities and the equalities."""
         parts = returned if isinstance(returned, (tuple, list)) and returned else [returned]
-        values = np.concatenate([real_numbers("the function's value", part) for part in parts])
+        values = np.concatenate([objective_values("the function's value", part) for part in parts])
+        # Only the objective or the residuals may fairly be True or False.
+        warn_of_booleans(parts[1:] if len(parts) > 1 else returned)
         count = self.inequalities + self.equalities
         if len(values) == 1 and np.isnan(values[0]):
             values = np.full(1 + count, np.nan)

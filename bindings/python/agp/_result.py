@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import ItemsView, Iterator, KeysView, ValuesView
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -46,7 +47,7 @@ class Trials:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The best trial of a search. As in SciPy, `result["x"]` is `result.x`.
+    """The best trial of a search. As in SciPy, it can be read as a dict: `result["x"]` is `result.x`.
 
     Attributes:
         x: The best point; if none was feasible, the one that violates the constraints least.
@@ -78,5 +79,33 @@ class Result:
     history: Trials = field(repr=False)
     minima: Trials = field(repr=False)
 
+    @property
+    def status(self) -> int:
+        """0 for success, and otherwise 1."""
+        return int(not self.success)
+
+    # It is no Mapping, because NumPy would take anything with a length for a row of an array.
+    def _as_dict(self) -> dict[str, Any]:
+        return {**vars(self), "status": self.status}
+
     def __getitem__(self, name: str) -> Any:
-        return vars(self)[name]
+        return self._as_dict()[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._as_dict())
+
+    def get(self, name: str, default: Any = None) -> Any:
+        """Return a field, or `default` if there is none of that name."""
+        return self._as_dict().get(name, default)
+
+    def keys(self) -> KeysView[str]:
+        """Return the fields' names."""
+        return self._as_dict().keys()
+
+    def values(self) -> ValuesView[Any]:
+        """Return the fields' values."""
+        return self._as_dict().values()
+
+    def items(self) -> ItemsView[str, Any]:
+        """Return the fields' names and values."""
+        return self._as_dict().items()

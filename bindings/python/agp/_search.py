@@ -8,17 +8,19 @@ from __future__ import annotations
 
 import math
 import threading
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._library import check, doubles, ffi, lib, new_handle, text
+from ._library import check, doubles, ffi, lib, new_handle, text, warn
 from ._options import Options, native_options, whole_number
 from ._progress import ProgressBar
 from ._result import MESSAGES, Array, Result, Trials
 from ._trial_list import TrialList
-from ._variables import Bounds, new_problem, read_variables
+from ._values import objective_values, real_numbers, warn_of_booleans
+from ._variables import Bounds, in_order, names, new_problem, read_variables
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -29,14 +31,6 @@ class Point(NamedTuple):
 
     x: Array
     ticket: int
-
-
-def real_numbers(what: str, value: Any) -> Array:
-    """Return a flat copy of what a function gave. NumPy alone would take None or text for a number."""
-    array = np.asarray(value)
-    if array.dtype.kind in "biuf" or all(hasattr(each, "as_integer_ratio") for each in array.flat):
-        return array.astype(float).ravel()
-    raise TypeError(f"{what} must be real, not {value!r}")
 
 
 class Search:
@@ -76,12 +70,14 @@ class Search:
         self._history = TrialList(n, self._inequalities + self._equalities)
         self._minima = TrialList(n, self._inequalities + self._equalities)
         self._stop_flag = ffi.new("bool *")
-        native, _arrays = native_options(options, n)
+        native, _arrays = native_options(options, self._variables)
         native.history, native.minima = self._history.handle, self._minima.handle
         native.stop_flag = self._stop_flag
 
         self._x = np.empty(n)
         self._x_pointer, self._ticket = doubles(self._x), ffi.new("uint64_t *")
+        # The coordinates of each outstanding point, by its ticket.
+        self._asked: dict[int, bytes] = {}
         # cffi lets other threads run during a call. They must not free the search or reuse the buffers.
         self._lock = threading.RLock()
         self._is_done = False
@@ -102,31 +98,43 @@ class Search:
             # Only now has a resumed search counted its log.
             if self._wants_bar and not self._bar:
                 self._bar = ProgressBar(self.result, self._limit)
-            return None if status else Point(self._x.copy(), self._ticket[0])
+            if status:
+                return None
+            ticket = self._ticket[0]
+            self._asked[ticket] = self._x.tobytes()
+            return Point(self._x.copy(), ticket)
 
     def tell(
         self, point: Point, value: ArrayLike, inequalities: ArrayLike = (), equalities: ArrayLike = ()
     ) -> None:
         """Answer a point with its objective or residuals, and its constraints. This logs the trial.
 
-        A `value` of NaN, which needs no constraints, says that the problem is undefined there.
+        A `value` that is NaN or masked, which needs no constraints, says that the problem is undefined there.
         """
         values = self._pack(value, inequalities, equalities)
         with self._lock:
-            check(lib.agp_search_tell(self._open_handle(), point.ticket, values, len(values)))
+            ticket = self._ticket_of(point)
+            check(lib.agp_search_tell(self._open_handle(), ticket, values, len(values)))
+            self._asked.pop(ticket, None)
             if self._bar:
                 self._bar.advance()
 
     def give_up(self, point: Point) -> None:
         """Withdraw a point. It is not a trial, and is not asked for again."""
         with self._lock:
-            check(lib.agp_search_give_up(self._open_handle(), point.ticket))
+            check(lib.agp_search_give_up(self._open_handle(), self._ticket_of(point)))
+            self._asked.pop(point.ticket, None)
 
     def add(
-        self, x: ArrayLike, value: ArrayLike, inequalities: ArrayLike = (), equalities: ArrayLike = ()
+        self,
+        x: ArrayLike | Mapping[str, float],
+        value: ArrayLike,
+        inequalities: ArrayLike = (),
+        equalities: ArrayLike = (),
     ) -> None:
         """Enter and log a trial made elsewhere. Entering it again does nothing."""
-        coordinates, values = real_numbers("x", x), self._pack(value, inequalities, equalities)
+        coordinates = real_numbers("x", in_order("x", x, self._variables))
+        values = self._pack(value, inequalities, equalities)
         if len(coordinates) != len(self._x):
             raise ValueError(f"x has {len(coordinates)} coordinates, but a point has {len(self._x)}")
         with self._lock:
@@ -170,8 +178,8 @@ class Search:
             feasible=found.feasible,
             maxcv=maxcv,
             named={
-                each.name or f"x{i}": int(value) if each.is_whole and math.isfinite(value) else value
-                for i, (each, value) in enumerate(zip(self._variables, x.tolist()), 1)
+                name: int(value) if each.is_whole and math.isfinite(value) else value
+                for name, each, value in zip(names(self._variables), self._variables, x.tolist())
             },
             unvisited=found.unvisited,
             history=history,
@@ -201,6 +209,20 @@ class Search:
             raise ValueError("the search is closed")
         return self._handle
 
+    def _ticket_of(self, point: Point) -> int:
+        if not hasattr(point, "ticket"):
+            raise TypeError(
+                f"the first argument must be a Point from ask, not {point!r}; for other points use add"
+            )
+        # Every search hands out the same tickets.
+        asked, x = self._asked.get(point.ticket), getattr(point, "x", None)
+        if asked and isinstance(x, np.ndarray) and x.tobytes() != asked:
+            warn(
+                "this point's x was changed, or it is another search's. The answer goes to the point that "
+                "this search gave the ticket to. For a trial elsewhere, use add"
+            )
+        return point.ticket
+
     def _pack(self, value: ArrayLike, inequalities: ArrayLike, equalities: ArrayLike) -> Any:
         """Return a trial's values in the library's order."""
         no_constraints = inequalities is equalities and isinstance(equalities, tuple) and not equalities
@@ -211,11 +233,14 @@ class Search:
             ("the equalities", equalities, self._equalities),
             ("the residuals" if self._residuals else "the objective", value, self._residuals or 1),
         )
-        arrays = [real_numbers(what, given) for what, given, _ in parts]
+        warn_of_booleans((inequalities, equalities))
+        arrays = [real_numbers(what, given) for what, given, _ in parts[:2]]
+        arrays.append(objective_values(*parts[2][:2]))
         is_undefined = len(arrays[-1]) == 1 and math.isnan(arrays[-1][0])
         for i, (what, _, count) in enumerate(parts):
             if len(arrays[i]) != count:
-                if not is_undefined:
+                # A function of several constraints may give one NaN for them all.
+                if not is_undefined and not (i < 2 and len(arrays[i]) < count and np.isnan(arrays[i]).any()):
                     is_surplus = what == "the objective" and len(arrays[i]) > 1
                     hint = "; count any constraints in inequalities and equalities" if is_surplus else ""
                     raise ValueError(f"{what} must have the size {count}, not {len(arrays[i])}{hint}")

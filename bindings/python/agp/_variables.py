@@ -1,4 +1,4 @@
-"""The variables of a problem, from any of the ways to write bounds."""
+"""The variables of a problem, from any of the ways to write bounds, and points in them."""
 
 from __future__ import annotations
 
@@ -9,7 +9,9 @@ from typing import Any, Protocol, Union
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._library import check, doubles, ffi, lib, new_handle
+from ._library import check, doubles, ffi, lib, new_handle, warn
+from ._result import Array
+from ._values import without_masks
 
 KINDS = {
     "real": lib.AGP_VARIABLE_REAL,
@@ -43,42 +45,138 @@ class Variable:
         return self.kind in ("int", "category")
 
 
+def _floats(given: Any) -> Array:
+    """Return bounds or coordinates as floats. Unlike a function's values they may be text, as from a file."""
+    array = np.asarray(without_masks(given))
+    if array.dtype.kind == "c" and array.imag.any():
+        raise TypeError("a number is complex")
+    return np.array(array.real, dtype=float)
+
+
 def _read_variable(entry: Any, index: int, name: str | None) -> Variable:
     label = f"bounds[{index if name is None else name!r}]"
     try:
         low, high, kind = entry if len(entry) == 3 else (*entry, "real")
-        variable = Variable(float(low), float(high), kind, name)
-    except (TypeError, ValueError):
+        variable = Variable(_floats(low).item(), _floats(high).item(), kind, name)
+        if np.isnan([variable.low, variable.high]).any():
+            raise ValueError
+    except (TypeError, ValueError, OverflowError):
         raise ValueError(
             f"{label} is {entry!r}, not (low, high) or (low, high, kind) with two finite numbers"
         ) from None
+    if isinstance(entry, (set, frozenset)):
+        warn(f"{label} is a set, which is taken for (low, high) in whatever order it has")
     if variable.low > variable.high:
         raise ValueError(f"{label}: the lower bound {variable.low} is above the upper bound {variable.high}")
-    if kind not in KINDS:
-        raise ValueError(f"{label} has the kind {kind!r}, which is none of {', '.join(KINDS)}")
+    if not isinstance(kind, str) or kind not in KINDS:
+        hint = "" if isinstance(kind, str) else "; for (lows, highs), write zip(lows, highs)"
+        raise ValueError(f"{label} has the kind {kind!r}, which is none of {', '.join(KINDS)}{hint}")
     if name is not None and (not isinstance(name, str) or "\0" in name):
         raise ValueError(f"{label}: a name is a string without NUL")
     return variable
 
 
-def read_variables(bounds: Any, integrality: ArrayLike | None, x0: ArrayLike | None) -> list[Variable]:
+def _is_by_name(x0: Any) -> bool:
+    return isinstance(x0, (list, tuple)) and any(isinstance(row, Mapping) for row in x0)
+
+
+def _coordinates(x0: Any) -> int:
+    """Return how many coordinates `x0` has, or 1 if it does not say."""
+    if isinstance(x0, Mapping):
+        return len(x0)
+    return _coordinates(x0[0]) if _is_by_name(x0) else int((1, *np.shape(x0))[-1])
+
+
+def _integral(integrality: ArrayLike, n: int) -> list[int]:
+    return [int(i) for i in np.flatnonzero(np.broadcast_to(np.ravel(integrality), n))]
+
+
+def fit_bounds(bounds: Any, x0: Any) -> Any:
+    """Return a fit's bounds as pairs, if they are SciPy's `(lows, highs)` and cannot be two pairs."""
+    if not isinstance(bounds, (tuple, list, np.ndarray)) or len(bounds) != 2:
+        return bounds
+    try:
+        lows, highs = map(_floats, bounds)
+        pairs = np.column_stack(np.broadcast_arrays(lows, highs, np.zeros(_coordinates(x0)))[:2])
+    except (TypeError, ValueError, OverflowError):
+        return bounds
+    if not np.all(pairs[:, 0] <= pairs[:, -1]) or max(lows.ndim, highs.ndim) > 1:
+        return bounds
+    if lows.shape != (2,) or highs.shape != (2,):
+        could_be_variables = any(isinstance(entry, tuple) and len(entry) == 3 for entry in bounds)
+        has_size = x0 is not None or lows.ndim or highs.ndim
+        return pairs.tolist() if isinstance(bounds, tuple) and has_size and not could_be_variables else bounds
+    # A list of tuples is how pairs are written everywhere.
+    is_usual = isinstance(bounds, list) and all(isinstance(entry, tuple) for entry in bounds)
+    if not is_usual and lows[1] != highs[0] and np.all(lows < highs):
+        warn(
+            f"these bounds are taken as x[0] from {lows[0]:g} to {lows[1]:g}, and x[1] from {highs[0]:g} to "
+            f"{highs[1]:g}. If that is meant, write a list of tuples. For SciPy's (lows, highs), write "
+            "list(zip(lows, highs))"
+        )
+    return bounds
+
+
+def read_variables(bounds: Any, integrality: ArrayLike | None, x0: Any) -> list[Variable]:
     """Return the variables. As in SciPy, a `Bounds` of two scalars holds for every coordinate of `x0`."""
     if bounds is None:
         raise ValueError("agp searches a box, so it needs bounds")
     if hasattr(bounds, "lb"):
-        like_x0 = np.zeros(1 if x0 is None else np.shape(x0)[-1:] or 1)
-        bounds = zip(*np.broadcast_arrays(bounds.lb, bounds.ub, like_x0)[:2])
+        like_x0 = np.zeros(_coordinates(x0))
+        bounds = zip(*np.broadcast_arrays(without_masks(bounds.lb), without_masks(bounds.ub), like_x0)[:2])
+    elif isinstance(bounds, (set, frozenset)) and len(bounds) > 1:
+        warn("bounds is a set, so its variables come in no particular order: give a list")
+    elif not hasattr(bounds, "__iter__") and not hasattr(bounds, "__getitem__"):
+        raise TypeError(f"bounds is {bounds!r}, not (low, high) for each variable")
     entries = bounds.items() if isinstance(bounds, Mapping) else ((None, entry) for entry in bounds)
     variables = [_read_variable(entry, i, name) for i, (name, entry) in enumerate(entries)]
     if integrality is not None:
         if np.size(integrality) not in (1, len(variables)):
             raise ValueError(f"integrality has {np.size(integrality)} entries for {len(variables)} variables")
-        for i in np.flatnonzero(np.broadcast_to(np.ravel(integrality), len(variables))):
+        if not all(flag in (0, 1) for flag in np.ravel(integrality).tolist()):
+            warn(f"integrality = {integrality!r} is taken as true or false for each variable")
+        for i in _integral(integrality, len(variables)):
             if variables[i].kind == "log":
                 raise ValueError(f"variable {i} cannot be both logarithmic and an integer")
             if not variables[i].is_whole:
                 variables[i] = replace(variables[i], kind="int")
     return variables
+
+
+def names(variables: list[Variable]) -> list[str]:
+    """Return the variables' names, with x1, x2, ... for those that have none."""
+    return [each.name or f"x{i}" for i, each in enumerate(variables, 1)]
+
+
+def in_order(what: str, point: Any, variables: list[Variable]) -> Any:
+    """Return a point's coordinates in the variables' order, if it gives them by name."""
+    if isinstance(point, Mapping):
+        if set(point) != set(names(variables)):
+            raise ValueError(f"{what} names {list(point)}, but the variables are {names(variables)}")
+        return [point[name] for name in names(variables)]
+    if hasattr(point, "keys"):
+        labels = list(point.keys())
+        if labels != names(variables) and set(labels) == set(names(variables)):
+            warn(f"{what} is read by position, though its labels are in another order: make it a dict")
+    return point
+
+
+def read_starts(x0: Any, variables: list[Variable], integrality: ArrayLike | None) -> Array:
+    """Return the starting points as rows. As in SciPy, they are rounded where `integrality` is set."""
+    rows = (
+        [in_order("x0", row, variables) for row in x0] if _is_by_name(x0) else in_order("x0", x0, variables)
+    )
+    try:
+        starts = np.atleast_2d(_floats(rows))
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"x0 is {x0!r}, not a point or rows of points with real coordinates") from None
+    if starts.shape[1:] != (len(variables),):
+        raise ValueError(f"x0 has the shape {np.shape(rows)}, but a point has {len(variables)} coordinates")
+    for i in [] if integrality is None else _integral(integrality, len(variables)):
+        column, low, high = starts[:, i], variables[i].low, variables[i].high
+        inside = (low <= column) & (column <= high)
+        column[inside] = np.clip(np.round(column[inside]), np.ceil(low), np.floor(high))
+    return starts
 
 
 def new_problem(variables: list[Variable]) -> Any:

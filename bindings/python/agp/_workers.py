@@ -1,4 +1,4 @@
-"""Who evaluates a search's points: this thread, a map, an executor, or processes of our own."""
+"""What `workers` stands for, and two of its meanings: an executor, and processes of our own."""
 
 from __future__ import annotations
 
@@ -8,28 +8,24 @@ import pickle
 import signal
 import sys
 import threading
+import traceback
 from collections.abc import Callable, Iterable
-from concurrent.futures import Executor, Future, ProcessPoolExecutor, wait
-from contextlib import suppress
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from functools import partial
-from itertools import islice
-from queue import Empty, SimpleQueue
+from queue import SimpleQueue
 from typing import Any, Union
 
+from ._evaluator import Ask, Evaluator, Function, Tell, call_anywhere, next_finished, tell_finished
+from ._maps import MapEvaluator
 from ._options import whole_number
+from ._problem import Problem
 from ._result import Array
 from ._search import Point
 
 Workers = Union[int, Executor, Callable[..., Iterable[Any]]]
-Function = Callable[[Array], Any]
-Ask = Callable[[], Union[Point, None]]
-Tell = Callable[[Point, Any], None]
 
 # ProcessPoolExecutor refuses more than this on Windows.
 _MOST_WINDOWS_PROCESSES = 61
-# Python runs a signal's handler only when its main thread wakes. A signal that goes to another thread, or
-# comes just before a wait, does not wake it, so no wait may last as long as a trial.
-_WAKE_SECONDS = 0.1
 
 
 def usable_cores() -> int:
@@ -37,65 +33,14 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-class Evaluator:
-    """Evaluates points one at a time, on this thread. The subclasses evaluate them elsewhere."""
-
-    def __init__(self, function: Function) -> None:
-        self.function = function
-
-    def run(self, ask: Ask, tell: Tell) -> None:
-        """Evaluate and tell points until there is none to ask for, and none outstanding."""
-        function = self.function
-        while point := ask():
-            tell(point, function(point.x))
-
-    def close(self) -> None:
-        """End the workers that this object started."""
+def _is_dask(executor: Any) -> bool:
+    return hasattr(getattr(executor, "_client", None), "nthreads")
 
 
-def _call_anywhere(function: Function, home: int, x: Array) -> Any:
-    """Call the function in a process that may not be `home`."""
-    try:
-        return function(x)
-    except Exception as error:
-        # An exception that does not survive pickling would break or hang the pool, and its traceback be lost.
-        if os.getpid() != home:
-            try:
-                pickle.loads(pickle.dumps(error))
-            except Exception:
-                raise RuntimeError(f"the function raised {error!r}, which cannot be pickled") from error
-        raise
-
-
-def _call_in_map(function: Function, x: Array) -> Any:
-    try:
-        return function(x)
-    except StopIteration as error:
-        # A map would take it for the end of its points.
-        raise RuntimeError("the function raised StopIteration") from error
-
-
-class MapEvaluator(Evaluator):
-    """Evaluates rounds of up to `width` points, each with one call of a map."""
-
-    def __init__(self, function: Function, map_points: Callable[..., Iterable[Any]], width: int) -> None:
-        super().__init__(partial(_call_anywhere, partial(_call_in_map, function), os.getpid()))
-        self._map, self._width = map_points, width
-
-    def run(self, ask: Ask, tell: Tell) -> None:
-        while points := list(islice(iter(ask, None), self._width)):
-            count = 0
-            for point, values in zip(points, self._map(self.function, [point.x for point in points])):
-                tell(point, values)
-                count += 1
-            if count < len(points):
-                raise ValueError(f"the map in workers gave {count} values for {len(points)} points")
-
-
-def _take(finished: SimpleQueue[Future[Any]]) -> Future[Any]:
-    while True:
-        with suppress(Empty):
-            return finished.get(timeout=_WAKE_SECONDS)
+def _fork_early(executor: object) -> None:
+    """Have a pool fork its workers before the log is opened. Otherwise they would inherit its lock."""
+    if isinstance(executor, ProcessPoolExecutor):
+        executor.submit(int).result()
 
 
 class ExecutorEvaluator(Evaluator):
@@ -105,11 +50,9 @@ class ExecutorEvaluator(Evaluator):
     """
 
     def __init__(self, function: Function, executor: Executor, width: int, is_logged: bool) -> None:
-        super().__init__(partial(_call_anywhere, function, os.getpid()))
+        super().__init__(partial(call_anywhere, function, os.getpid()))
         self._executor, self._width, self._is_logged = executor, width, is_logged
-        if isinstance(executor, ProcessPoolExecutor):
-            # This forks the workers before the log is opened. Otherwise they would inherit its lock.
-            executor.submit(int).result()
+        _fork_early(executor)
 
     def run(self, ask: Ask, tell: Tell) -> None:
         running: dict[Future[Any], Point] = {}
@@ -122,19 +65,14 @@ class ExecutorEvaluator(Evaluator):
                     future.add_done_callback(finished.put)
                 if not running:
                     return
-                future = _take(finished)
+                future = next_finished(finished)
                 tell(running.pop(future), future.result())
         except BaseException as error:
-            begun = [future for future in running if not future.cancel()]
             must_wait = self._is_logged and isinstance(error, Exception)
-            while begun:
-                done, rest = wait(begun, _WAKE_SECONDS if must_wait else 0, "FIRST_COMPLETED")
-                for future in done:
-                    # The first error is the one to report.
-                    with suppress(Exception):
-                        if future.exception() is None:
-                            tell(running[future], future.result())
-                begun = list(rest) if must_wait else []
+            # Dask would cancel a trial in progress too.
+            keeps_all = must_wait and _is_dask(self._executor)
+            begun = [future for future in running if keeps_all or not future.cancel()]
+            tell_finished(begun, lambda future, values: tell(running[future], values), must_wait)
             raise
 
 
@@ -162,11 +100,34 @@ def _call_in_worker(x: Array) -> Any:
     return _worker_function(x)
 
 
+def _needs_fork(function: Function) -> bool:
+    """Return whether only a forked process can run the function. Any other imports the main module anew."""
+    try:
+        pickled = pickle.dumps(function)
+    except Exception:
+        return True
+    main = sys.modules["__main__"]
+    if not os.path.isfile(getattr(main, "__file__", None) or ""):
+        # A notebook's functions cannot be imported, and nor can a script from standard input.
+        return b"__main__" in pickled or hasattr(main, "__file__")
+    # A script without `if __name__ == "__main__"` would start its search again in each worker.
+    return any(
+        frame.f_globals is vars(main)
+        and frame.f_code.co_name == "<module>"
+        and "__main__" not in frame.f_code.co_consts
+        for frame, _ in traceback.walk_stack(sys._getframe())
+    )
+
+
 class ProcessEvaluator(ExecutorEvaluator):
     """Evaluates on new processes. Each gets the function once, and a forked one gets it without pickling."""
 
     def __init__(self, function: Function, count: int, is_logged: bool) -> None:
-        self._pool = ProcessPoolExecutor(count, initializer=_start_worker, initargs=(function,))
+        context: Any = multiprocessing.get_context()
+        # From Python 3.14 a fork server is the default where forking was. What worked before must still work.
+        if context.get_start_method() == "forkserver" and _needs_fork(function):
+            context = multiprocessing.get_context("fork")
+        self._pool = ProcessPoolExecutor(count, context, initializer=_start_worker, initargs=(function,))
         self._is_idle = False
         try:
             super().__init__(_call_in_worker, self._pool, count, is_logged)
@@ -188,17 +149,30 @@ class ProcessEvaluator(ExecutorEvaluator):
         self._pool.shutdown(cancel_futures=True)
 
 
-def new_evaluator(function: Function, workers: Workers, width: int | None, is_logged: bool) -> Evaluator:
+def _size(executor: Any) -> int:
+    """Return how many tasks an executor runs at once, or the number of cores if it does not say."""
+    if _is_dask(executor):
+        # A Dask cluster may still be starting.
+        return max(int(sum(executor._client.nthreads().values())), usable_cores())
+    # mpi4py's executors have the first of these, and the standard library's and loky's the second.
+    return getattr(executor, "num_workers", None) or getattr(executor, "_max_workers", None) or usable_cores()
+
+
+def new_evaluator(function: Problem, workers: Workers, width: int | None, is_logged: bool) -> Evaluator:
     """Return the evaluator that `workers` stands for. `width` overrides the size of a map or an executor."""
     if width is not None:
         width = whole_number("in_flight", width, least=1)
     if hasattr(workers, "submit"):
-        # mpi4py's executors have the first of these, and the standard library's and loky's the second.
-        size = getattr(workers, "num_workers", None) or getattr(workers, "_max_workers", None)
         executor: Any = workers
-        return ExecutorEvaluator(function, executor, width or size or usable_cores(), is_logged)
+        if hasattr(executor, "get_executor"):
+            # A Dask client's own futures are not the standard library's.
+            executor = executor.get_executor(pure=False)
+        return ExecutorEvaluator(function, executor, width or _size(executor), is_logged)
     if callable(workers):
-        return MapEvaluator(function, workers, width or usable_cores())
+        _fork_early(getattr(workers, "__self__", None))
+        return MapEvaluator(function, workers, width or usable_cores(), is_logged)
+    if hasattr(workers, "map"):
+        raise TypeError(f"workers = {workers!r} is no executor: pass its map")
     count = usable_cores() if workers == -1 else whole_number("workers", workers, least=1)
     if workers == -1 and sys.platform == "win32":
         count = min(count, _MOST_WINDOWS_PROCESSES)
