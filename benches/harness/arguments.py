@@ -1,10 +1,9 @@
 """The command line. `trials` and `suites` are the harness with other defaults."""
 
-from __future__ import annotations
-
 import argparse
 from pathlib import Path
 
+from . import studies
 from .effects import SPLITS
 from .grounds import GROUNDS, USUAL
 from .methods import METHODS
@@ -12,13 +11,9 @@ from .problem import VARIATIONS
 from .runner import STORED
 
 STUDIES = {
-    "stop": "success and trials under the default method's own stop",
-    "front": "the Pareto fronts of the chain of masses",
-    "batches": "rounds to the first hit on gkls-hard-5, by batch size",
-    "tuning": "the classic method's local tuning rules",
-    "curves": "several curves, and the nested method in blocks",
-    "time": "own time per trial",
-    "quadratic": "hundreds of variables",
+    **{name: study.__doc__ for name, study in studies.STUDIES.items()},
+    "time": "The methods' own time per trial.",
+    "quadratic": "Hundreds of variables.",
 }
 PARTS = {
     "trials": ["hits", "stop", "control", "front", "batches", "tuning", "curves"],
@@ -43,25 +38,23 @@ def make_parser(command: str) -> argparse.ArgumentParser:
         add(name, nargs="+", metavar=metavar, help=text, **{"default": [], **more})  # type: ignore[arg-type]
 
     add("build", type=Path, help=argparse.SUPPRESS)
-    studies = "; ".join(f"{name}: {text}" for name, text in STUDIES.items())
-    parts = f"grounds: {', '.join(GROUNDS)}; hits: classes and standard; {studies}"
+    others = " ".join(f"{name}: {text}" for name, text in STUDIES.items())
+    parts = f"grounds: {', '.join(GROUNDS)}; hits: classes and standard. {others}"
     several("--parts", "PART", parts, choices=[*GROUNDS, "hits", *STUDIES], default=PARTS.get(command, []))
     several("--methods", "METHOD", ", ".join(METHODS), choices=[*METHODS, "auto"])
     several("--dimensions", "N", "only these numbers of variables", type=positive)
     several("--widths", "WORKERS", "only these numbers of workers", type=positive)
     several("--problems", "NAME", "such as f8, 'f1[0-4]', 'gkls-*-2' or a ground's name", default=["*"])
     add("--instances", "--seeds", choices=("tuning", "report"), help="report has the held-out grounds too")
-    count = "instances of each class, and a tenth" if command == "trials" else "instances, and ten times"
-    add("--count", type=positive, help=f"at most this many {count} as many of the others with many minima")
+    count = "of each class (100)" if command == "trials" else "(10); ten times as many of each class"
+    add("--count", type=positive, help=f"the most instances {count}")
     add("--budget", type=int, choices=(100, 300, 1000), default=1000, help="the most trials per variable")
     several("--vary", "HOW", f"odd (dimensions), {', '.join(VARIATIONS)}", choices=["odd", *VARIATIONS])
     add("--library", type=Path, metavar="FILE", help="the libagp.so to measure (this checkout's)")
     several("--set", "NAME=VALUE", "options for agp, such as seed=3; without=A,B; scale=A=2")
     several("--against", "CHANGE", "compare with each of these: a library, settings, or both in one argument")
     several("--without", "NAME", "compare with each mechanism, or list of them, turned off")
-    several(
-        "--scale", "NAME[=FACTOR]", "compare with each tuned number multiplied, by default by 0.5 and by 2"
-    )
+    several("--scale", "NAME[=FACTOR]", "compare with each tuned number multiplied (by 0.5, and by 2)")
     several("--by", "SPLIT", f"split a comparison by {', '.join(SPLITS)}", choices=SPLITS)
     add("--detail", action="store_true", default=command in PARTS, help="print each ground's tables")
     add("--by-problem", action="store_true", help="add tables with a row for each problem")
@@ -89,7 +82,11 @@ def parse(command: str, words: list[str]) -> argparse.Namespace:
     arguments.run_peers |= command == "trials" or (command == "suites" and not is_tuning)
     arguments.run_peers &= not arguments.stored_only
     arguments.methods = ["agp" if name == "auto" else name for name in arguments.methods or METHODS]
-    arguments.detail |= "agp" not in arguments.methods
+    arguments.detail |= arguments.by_problem or "agp" not in arguments.methods
+    arguments.methods = [name for name in arguments.methods if name != "classic" or arguments.detail]
+    changes = [*arguments.against, *(f"without={names}" for names in arguments.without)]
+    changes += [f"scale={s}{end}" for s in arguments.scale for end in ([""] if "=" in s else ["=0.5", "=2"])]
+    arguments.changes = ["", *changes] if changes else []
     usual_parts = [kind.name for kind in USUAL if not (kind.held_out and is_tuning)]
     usual_parts += ["stop", "batches", "tuning", "curves", "time", "quadratic"] * arguments.write_docs
     named = [["classes", "standard"] if part == "hits" else [part] for part in arguments.parts or usual_parts]
@@ -97,6 +94,6 @@ def parse(command: str, words: list[str]) -> argparse.Namespace:
     for part in arguments.parts:
         if part in GROUNDS and GROUNDS[part].held_out and is_tuning:
             parser.error(f"{part} is held out from tuning: it needs --instances report")
-        if part in STUDIES and (arguments.vary or arguments.against or arguments.without or arguments.scale):
+        if part in STUDIES and (arguments.vary or changes):
             parser.error(f"{part} is not a ground, so it cannot be varied or compared")
     return arguments

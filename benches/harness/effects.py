@@ -1,18 +1,14 @@
 """Libraries or settings against a base, on the same problems, with paired standard errors."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 
 import numpy as np
 
 from . import tables
-from .ground import Case
 from .problem import Array
 from .reporting import table
-from .runner import Scores
 
-SPLITS = ("ground", "case", "budget", "group", "problem")
+SPLITS = ("case", "budget", "group", "problem")
 # For each column: whether it counts trials, and the terms of its mean in blocks of equal weight.
 Terms = dict[tuple[str, bool], list[Array]]
 
@@ -21,28 +17,17 @@ def terms(comparison: tables.Comparison, by: list[str]) -> Terms:
     """A term is a run's mean score. For hits, a family's terms average to the logarithm of its mean trials,
     and vary as that logarithm does to the first order."""
     columns: Terms = defaultdict(list)
-
-    def add(case: Case, family: str, budget: str, values: Array) -> None:
-        names = {"case": case.title, "budget": budget, "group": case.ground.group(family), "problem": family}
-        words = dict.fromkeys([case.ground.name, *(names.get(split) for split in by)])
-        columns[" ".join(filter(None, words)), case.ground.measure == "hit"].append(values)
-
     for case, row in comparison.items():
-        scores: Scores = row["agp"]
+        scores, ground = row["agp"], case.ground
         for family in scores.rows:
-            if case.ground.measure == "hit":
+            blocks = {case.heading(b): scores.at(b, family) for b in tables.budgets(case, scores)}
+            if ground.measure == "hit":
                 spent = scores.spent(family)
-                add(case, family, "", np.log(spent.mean()) + spent / spent.mean() - 1)
-            elif "budget" in by:
-                for budget in tables.budgets(case, scores):
-                    add(case, family, case.heading(budget), scores.at(budget, family))
-            else:
-                add(
-                    case,
-                    family,
-                    "",
-                    np.mean([scores.at(b, family) for b in tables.budgets(case, scores)], axis=0),
-                )
+                blocks = {"": np.log(spent.mean()) + spent / spent.mean() - 1}
+            for budget, block in blocks.items() if "budget" in by else [("", np.mean([*blocks.values()], 0))]:
+                names = dict(zip(SPLITS, (case.title, budget, ground.group(family), family)))
+                words = dict.fromkeys(filter(None, [ground.name, *map(names.get, by)]))
+                columns[" ".join(words), ground.measure == "hit"].append(block)
     return columns
 
 

@@ -17,6 +17,8 @@ ODD_DIMENSIONS = (3, 7, 13, 30)
 
 class Ground:
     name: str
+    # Takes the place of the name in those of the cases, from which the peers' seeds are made.
+    stem = ""
     # "share": of the targets reached by each budget. "hit": the trials until the last target, or a hit.
     measure = "share"
     # What agp is compared with, by the names in methods.py.
@@ -32,6 +34,8 @@ class Ground:
     # The default method is tuned on one range of instances, and reported on another.
     instances = {"tuning": range(1, 6), "report": range(6, 16)}
     instances_per_count = 1
+    # The most instances that a costly method runs on.
+    counts: dict[str, int] = {}
     # The default method is not tuned on any instance of these families.
     held_out = False
 
@@ -45,16 +49,11 @@ class Ground:
         return family
 
     def count(self, case: Case, method: str) -> int:
-        """The most instances that the method runs on."""
-        return 10**6
+        return self.counts.get(method, 10**6)
 
     def limit(self, case: Case, method: str, problem: Problem) -> int:
         """Where the method's run ends, in the unit of the budgets; 0 if it cannot run."""
         return self.budgets[-1]
-
-    def stem(self) -> str:
-        """Begins the names of the cases, from which the peers' seeds are made."""
-        return self.name
 
     def cases(self, variations: list[str]) -> Iterator[Case]:
         if "odd" in variations and self.fixed:
@@ -73,21 +72,17 @@ class Case:
 
     @property
     def name(self) -> str:
-        return "-".join(
-            [self.ground.stem(), *(str(size) for size in (self.dimension, self.width) if size > 1)]
-        )
+        sizes = [str(size) for size in (self.dimension, self.width) if size > 1]
+        return "-".join([self.ground.stem or self.ground.name, *sizes])
 
     @property
     def title(self) -> str:
         sizes = {"N = {}": self.dimension, "{:,} workers": self.width}
         return ", ".join(text.format(size) for text, size in sizes.items() if size > 1) or self.ground.name
 
-    def heading(self, budget: int) -> str:
-        return (
-            f"time {budget}"
-            if self.ground.cost_spread > 1
-            else f"{budget} {'rounds' if self.width > 1 else 'N'}"
-        )
+    def heading(self, budget: object) -> str:
+        unit = "rounds" if self.width > 1 else "N"
+        return f"time {budget}" if self.ground.cost_spread > 1 else f"{budget} {unit}"
 
     def checkpoints(self, limit: int) -> list[int]:
         if self.ground.measure == "hit":

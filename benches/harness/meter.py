@@ -39,9 +39,8 @@ def declare(library: ctypes.CDLL, name: str, result: Any, *arguments: Any) -> An
 
 @cache
 def native(name: str, result: Any = None, *arguments: Any, module: str = "native") -> Any:
-    return declare(
-        ctypes.CDLL(str(built(f"libagp_bench_{module}.so"))), f"agp_bench_{name}", result, *arguments
-    )
+    library = ctypes.CDLL(str(built(f"libagp_bench_{module}.so")))
+    return declare(library, f"agp_bench_{name}", result, *arguments)
 
 
 def fields(*groups: tuple[str, Any]) -> list[tuple[str, Any]]:
@@ -78,12 +77,9 @@ class Meter(ctypes.Structure):
         self.scores, scratch = np.full(len(checkpoints), np.inf), np.zeros(2 * n + count)
         self.x, self.latest = scratch[:n], scratch[2 * n :]
         # An exception cannot cross C, so it is kept for afterwards.
-        self.raised: list[BaseException] = []
-        point, latest, raised = (
-            scratch[n:][:n] if "matrix" in problem.varied else self.x,
-            self.latest,
-            self.raised,
-        )
+        raised: list[BaseException] = []
+        self.raised, latest = raised, self.latest
+        point = scratch[n : 2 * n] if "matrix" in problem.varied else self.x
 
         def call(*_: object) -> None:
             try:
@@ -152,6 +148,5 @@ def fingerprint(problem: Problem) -> str:
     gaps = problem.targets - problem.minimum
     sizes = problem.inequalities, problem.equalities, problem.residuals, problem.kinds, problem.budget
     spoils = sorted((k, v) for k, v in problem.varied.items() if k != "shift" and np.isscalar(v))
-    return digest(
-        [f"{v:.6g}" for v in numbers], [f"{v:.2g}" for v in gaps], sizes, spoils, EQUALITY_TOLERANCE
-    )
+    printed = [f"{v:.6g}" for v in numbers], [f"{v:.2g}" for v in gaps]
+    return digest(*printed, sizes, spoils, EQUALITY_TOLERANCE)

@@ -6,6 +6,7 @@ import ctypes
 import hashlib
 import importlib.metadata
 import os
+import re
 import shutil
 import tempfile
 import warnings
@@ -17,7 +18,7 @@ from pathlib import Path
 
 import numpy as np
 
-from . import peers
+from . import discrete_peers, peers
 from .meter import Finished, Meter, declare, digest, native
 from .reporting import BenchError
 
@@ -25,7 +26,7 @@ from .reporting import BenchError
 @dataclass(frozen=True)
 class Method:
     label: str
-    # "agp" for the library being measured, "release" for an earlier one, "nlopt", "dlib", or one of PyPI.
+    # "agp" for the library being measured, "release" for an earlier one, "harness", or a package.
     package: str
     run: Callable[[Meter], None] | None = None
     settings: str = ""
@@ -36,6 +37,7 @@ METHODS = {
     "agp": Method("agp", "agp"),
     "classic": Method("agp classic", "agp", settings="method=1"),
     "in-batches": Method("agp in batches", "agp", settings="in_batches=1"),
+    "rounded": Method("agp, rounded by the caller", "agp", settings="rounded=1"),
     "release": Method("agp 1.0", "release", release="1.0.0"),
     "release-1.1": Method("agp 1.1", "release", release="1.1.0"),
     "slsqp": Method("SLSQP", "scipy", peers.slsqp),
@@ -46,6 +48,11 @@ METHODS = {
     "lq-cma": Method("lq-CMA-ES", "cma", peers.lq_cma),
     "cma": Method("CMA-ES", "cma", peers.plain_cma),
     "dfo-ls": Method("DFO-LS", "DFO-LS", peers.dfo_ls),
+    "climber": Method("climber", "harness", discrete_peers.climber),
+    "regression": Method("climber with regression", "harness", discrete_peers.regression),
+    "evolution": Method("differential evolution", "scipy", discrete_peers.differential_evolution),
+    "cma-margin": Method("CMA-ES with margin", "cmaes", discrete_peers.cma_with_margin),
+    "tpe": Method("TPE", "optuna", discrete_peers.tpe),
     "ags": Method("AGS", "nlopt"),
     "direct": Method("DIRECT", "nlopt"),
     "direct-l": Method("DIRECT-L", "nlopt"),
@@ -70,6 +77,8 @@ def release_of(library: Path) -> str:
 
 @cache
 def installed(package: str) -> str | None:
+    if package == "harness":
+        return discrete_peers.VERSION
     with suppress(BenchError, importlib.metadata.PackageNotFoundError):
         if package not in ("nlopt", "dlib"):
             return importlib.metadata.version(package)
@@ -92,7 +101,7 @@ class Contender:
         paths = [Path(word) for word in text.split() if "=" not in word]
         words = [word for word in text.split() if "=" in word]
         for name, _, value in (word.partition("=") for word in words):
-            if name not in ENVIRONMENT and not value.replace(".", "", 1).replace("e-", "", 1).isdigit():
+            if name not in ENVIRONMENT and not re.fullmatch(r"\d+\.?\d*(e-?\d+)?", value):
                 raise BenchError(f"{name} must be a number, not '{value}'")
         return Contender(self.name, paths[-1] if paths else self.library, (*self.settings, *words))
 

@@ -1,7 +1,5 @@
 """The optimisers' own processor time and memory. Both sides of a ratio are measured in the same run."""
 
-from __future__ import annotations
-
 import multiprocessing
 import resource
 import time
@@ -44,10 +42,8 @@ def cost(contender: Contender, problem: Problem, trials: int, width: int = 1) ->
 
 
 def own_time(agp: Contender, timed: list[tuple[int, int, int, str]], instance: int) -> str:
-    def microseconds(contender: Contender, dimension: int, width: int, trials: int) -> float:
-        costs = [
-            cost(contender, GROUNDS["bbob"].load(f, dimension, instance), trials, width) for f in FUNCTIONS
-        ]
+    def microseconds(contender: Contender, n: int, width: int, trials: int) -> float:
+        costs = [cost(contender, GROUNDS["bbob"].load(f, n, instance), trials, width) for f in FUNCTIONS]
         return 1e6 * sum(seconds for seconds, _ in costs) / sum(int(meter.trials) for _, meter in costs)
 
     lines = []
@@ -75,13 +71,8 @@ def quadratic_line(contender: Contender, n: int, instance: int) -> list[str]:
     megabytes = (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024
     trials = f"{meter.trials / n:.1f} N"
     trials = trials if meter.reached else f"**only to {meter.best:.1e} in {trials}**"
-    return [
-        f"{n:,}",
-        METHODS[contender.name].label,
-        trials,
-        f"{1e6 * seconds / meter.trials:,.1f}",
-        f"{megabytes:,.0f}",
-    ]
+    own = f"{1e6 * seconds / meter.trials:,.1f}", f"{megabytes:,.0f}"
+    return [f"{n:,}", METHODS[contender.name].label, trials, *own]
 
 
 def quadratic(agp: Contender, dimensions: list[int], instance: int) -> str:

@@ -1,7 +1,5 @@
 """The other optimisers. Each is started from random points of the box, again and again, until stopped."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
@@ -77,15 +75,9 @@ def l_bfgs_b(meter: Meter) -> None:
     from scipy.optimize import Bounds, minimize
 
     problem, at = meter.problem, Differences(meter)
+    settings = {"bounds": Bounds(problem.lower, problem.upper), "options": {"ftol": 0, "gtol": 0}}
     for start in starts(problem):
-        minimize(
-            lambda x: (at.values(x)[0], at.slopes(x)[0]),
-            start,
-            method="L-BFGS-B",
-            jac=True,
-            bounds=Bounds(problem.lower, problem.upper),
-            options={"ftol": 0, "gtol": 0},
-        )
+        minimize(lambda x: (at.values(x)[0], at.slopes(x)[0]), start, method="L-BFGS-B", jac=True, **settings)
 
 
 def dual_annealing(meter: Meter) -> None:
@@ -110,15 +102,9 @@ def dfo_ls(meter: Meter) -> None:
     import dfols
 
     bounds = meter.problem.lower, meter.problem.upper
+    options = {"maxfun": meter.budget, "scaling_within_bounds": True, "do_logging": False}
     for start in starts(meter.problem):
-        dfols.solve(
-            meter.values,
-            start,
-            bounds=bounds,
-            maxfun=meter.budget,
-            scaling_within_bounds=True,
-            do_logging=False,
-        )
+        dfols.solve(meter.values, start, bounds=bounds, **options)
 
 
 def cma_settings(problem: Problem, **more: object) -> tuple[Callable[[], Array], float, dict[str, Any]]:

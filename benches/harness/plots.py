@@ -1,7 +1,5 @@
 """The share of the targets reached, or of the problems solved, against the trials: a panel for each group."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 import numpy as np
@@ -16,17 +14,14 @@ PALETTE = ["#000000", "#999999", "#e69f00", "#0072b2", "#56b4e9", "#009e73", "#d
 
 def draw(comparison: Comparison, folder: Path) -> None:
     ground = next(iter(comparison)).ground
-    panels = [
-        (c, g, names) for c, row in comparison.items() for g, names in groups(c, [*row.values()][0]).items()
-    ]
+    firsts = {case: next(iter(row.values())) for case, row in comparison.items()}
+    panels = [(case, *group) for case, scores in firsts.items() for group in groups(case, scores).items()]
     rows, colours, legend = -(-len(panels) // 5), dict(zip(["agp", *ground.peers], PALETTE)), {}
     figure = Figure(figsize=(15, 2.4 * rows + 0.6), dpi=90, layout="constrained")
     for number, (case, group, families) in enumerate(panels, 1):
         axes = figure.add_subplot(rows, 5, number, xscale="log", ylim=(0, 1.02))
         axes.set_title(f"{case.title}: {group}", fontsize=9)
-        axes.set_xlabel(
-            "trials" if ground.measure == "hit" else case.heading(1).replace("1 N", "trials / N").strip("1 ")
-        )
+        axes.set_xlabel("trials" if ground.measure == "hit" else case.heading("x"))
         for name, scores in comparison[case].items():
             style = {"color": colours[name], "lw": 2.2 if name == "agp" else 1.2}
             if ground.measure == "share":

@@ -101,15 +101,11 @@ def rotated(problem: Problem, random: np.random.Generator) -> Problem:
 def off_centre(problem: Problem, random: np.random.Generator) -> Problem:
     """Along each axis one face comes 50% to 90% of the way to the solution. The other follows if it may."""
     up = random.random(problem.dimension) < 0.5
-    shift = random.uniform(0.5, 0.9, len(up)) * (
-        problem.solution - np.where(up, problem.lower, problem.upper)
-    )
+    room = problem.solution - np.where(up, problem.lower, problem.upper)
+    shift = random.uniform(0.5, 0.9, len(up)) * room
     shift = np.where(problem.discrete, np.trunc(shift), shift) * np.not_equal(problem.kinds or REAL, CATEGORY)
-    return replace(
-        problem,
-        lower=problem.lower + shift * (up | problem.unconfined),
-        upper=problem.upper + shift * (~up | problem.unconfined),
-    )
+    below, above = shift * (up | problem.unconfined), shift * (~up | problem.unconfined)
+    return replace(problem, lower=problem.lower + below, upper=problem.upper + above)
 
 
 def spoilt(**how: float) -> Callable[[Problem, np.random.Generator], Problem]:

@@ -1,7 +1,5 @@
 """Errors, Markdown tables, and writing into the pages of the docs."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path

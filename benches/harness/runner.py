@@ -115,6 +115,9 @@ class Scores:
     def mean(self, budget: int, families: Sequence[str] = ()) -> float:
         return float(np.mean([self.at(budget, family).mean() for family in families or self.rows]))
 
+    def solved(self, family: str) -> float:
+        return float(self.rows[family][:, 1].mean())
+
     def spent(self, family: str) -> Array:
         """The trials to the first hit. A miss counts as the whole limit."""
         rows = self.rows[family]
@@ -127,28 +130,26 @@ class Runner:
     # Where the results of the libraries being measured are kept, and those of the others.
     cache: Path
     results: Path = STORED
-    releases: Sequence[Path] = ()
+    release: Sequence[Path] = ()
     instances: str = "tuning"
     count: float = 10
-    patterns: Sequence[str] = ("*",)
+    problems: Sequence[str] = ("*",)
     # The library being measured runs to no more than this many trials per variable.
     budget: int = 1000
     run_peers: bool = False
     jobs: int = 1
     # The cases in which each peer's results were wanted, but not stored.
-    absent: dict[str, dict[str, None]] = field(default_factory=dict)
+    absent: dict[str, dict[str, None]] = field(default_factory=dict, init=False)
 
     def families(self, case: Case) -> list[str]:
         ground = case.ground
-        return [f for f in ground.families() if any(fnmatch(f, p) or p == ground.name for p in self.patterns)]
+        return [f for f in ground.families() if any(fnmatch(f, p) or p == ground.name for p in self.problems)]
 
     def contender(self, name: str) -> Contender:
         method = METHODS[name]
         if method.package == "agp":
             return replace(self.agp, name=name)
-        return Contender(
-            name, next((path for path in self.releases if release_of(path) == method.release), None)
-        )
+        return Contender(name, {release_of(path): path for path in self.release}.get(method.release))
 
     def store(self, contender: Contender) -> Path:
         """For a peer that is not installed, the results of any version will do."""
@@ -172,24 +173,18 @@ class Runner:
         if contender.library:
             frozen(contender.library)
         elif release := METHODS[contender.name].release:
-            raise BenchError(
-                f"{runs[0].name} is not stored for release {release}: give --release or --stored-only"
-            )
+            raise BenchError(f"release {release} lacks {runs[0].name}: give --release or --stored-only")
+        title = " ".join([runs[0].case.name, contender.name, *contender.settings])
         WORK[:] = [(run, contender) for run in runs]
         fork, before = multiprocessing.get_context("fork"), sum(os.times()[2:4])
         pool = ProcessPoolExecutor(self.jobs, fork, lambda: os.environ.update(contender.environment()))
         try:
             yield from pool.map(work, range(len(runs)), chunksize=1 + len(runs) // 100)
         except BrokenProcessPool:
-            raise BenchError(
-                f"{contender.library or contender.name} ended its process on {runs[0].case.name}"
-            ) from None
+            raise BenchError(f"{title} ended its process") from None
         finally:
             pool.shutdown(cancel_futures=True)
-        title = " ".join([runs[0].case.name, contender.name, *contender.settings])
-        print(
-            f"{title}: {len(runs)} runs, {sum(os.times()[2:4]) - before:.1f} s", file=sys.stderr, flush=True
-        )
+        print(f"{title}: {len(runs)} runs, {sum(os.times()[2:4]) - before:.1f} s", file=sys.stderr)
 
     def scores(self, case: Case, contender: Contender) -> Scores | None:
         """A peer without results on the chosen instances stands in with those that it has on the report's."""
@@ -208,13 +203,10 @@ class Runner:
                 self.absent.setdefault(store.stem, {})[case.name] = None
                 runs = [run for run in runs if run.instance not in incomplete]
 
-        def row(run: Run) -> list[float]:
-            if case.ground.measure == "hit":
-                return [*known[run.key], run.limit]
-            return [count / len(run.problem.targets) for count in known[run.key]]
-
-        rows = {
-            family: np.array([row(run) for run in some])
-            for family, some in groupby(runs, lambda run: run.family)
-        }
-        return Scores(rows, case.checkpoints(runs[0].limit)) if runs else None
+        rows: dict[str, list[list[float]]] = {}
+        for run in runs:
+            shares = [count / len(run.problem.targets) for count in known[run.key]]
+            is_hit = case.ground.measure == "hit"
+            rows.setdefault(run.family, []).append([*known[run.key], run.limit] if is_hit else shares)
+        arrays = {family: np.array(some) for family, some in rows.items()}
+        return Scores(arrays, case.checkpoints(runs[0].limit)) if runs else None

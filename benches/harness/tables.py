@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from statistics import geometric_mean, mean
 
-from .ground import Case, problem_of
+from .ground import Case
 from .methods import METHODS
 from .reporting import table
 from .runner import Scores
@@ -20,9 +20,8 @@ def budgets(case: Case, scores: Scores) -> list[int]:
 
 
 def groups(case: Case, scores: Scores) -> dict[str, list[str]]:
-    return {
-        g: [f for f in scores.rows if case.ground.group(f) == g] for g in map(case.ground.group, scores.rows)
-    }
+    group = case.ground.group
+    return {name: [f for f in scores.rows if group(f) == name] for name in map(group, scores.rows)}
 
 
 def lead_cell(value: float) -> str:
@@ -36,12 +35,9 @@ def ratio_cell(ratio: float | None) -> str:
 
 def leads(case: Case, row: Row, families: Sequence[str] = ()) -> list[tuple[float, str]]:
     """At each budget: agp's score less the best other's, as the tables show it, and whose that is."""
-    others = [name for name in row if name != "agp"]
+    others = {METHODS[name].label: scores for name, scores in row.items() if name != "agp"}
     return [
-        min(
-            (round(row["agp"].mean(b, families) - row[m].mean(b, families), 3), METHODS[m].label)
-            for m in others
-        )
+        min((round(row["agp"].mean(b, families) - s.mean(b, families), 3), who) for who, s in others.items())
         for b in (budgets(case, row["agp"]) if others and "agp" in row else [])
     ]
 
@@ -58,10 +54,8 @@ def hit_ratios(row: Row, package: str = "nlopt") -> dict[str, float]:
     for family, ours in row["agp"].rows.items() if "agp" in row else []:
         rivals = [s for name, s in row.items() if METHODS[name].package == package and family in s.rows]
         # The mean of a rival that was cut off, and solved under half, says more about the cut than about it.
-        fair = [
-            s for s in rivals if s.rows[family][0, -1] == ours[0, -1] or s.rows[family][:, 1].mean() >= 0.5
-        ]
-        if fair:
+        limit = ours[0, -1]
+        if fair := [s for s in rivals if s.rows[family][0, -1] == limit or s.solved(family) >= 0.5]:
             ratios[family] = row["agp"].spent(family).mean() / min(s.spent(family).mean() for s in fair)
     return ratios
 
@@ -92,10 +86,8 @@ def summary_row(comparison: Comparison) -> list[str]:
     for case, row in comparison.items():
         for budget in budgets(case, row["agp"]):
             ours.append(row["agp"].mean(budget))
-            rivals = [
-                s.mean(budget) for name, s in row.items() if name != "agp" and not METHODS[name].release
-            ]
-            theirs += sorted(rivals)[-1:]
+            rivals = [s for name, s in row.items() if name != "agp" and not METHODS[name].release]
+            theirs += sorted(scores.mean(budget) for scores in rivals)[-1:]
     gaps = [(mean(lead for lead, _ in cells), case, group) for case, group, cells in group_leads(comparison)]
     gap, case, group = min(gaps, key=lambda entry: entry[0], default=(0, first, ""))
     furthest = f"{group}{f' ({case.title})' * (len(comparison) > 1)}, {lead_cell(gap)}" if gap < 0 else ""
@@ -103,61 +95,49 @@ def summary_row(comparison: Comparison) -> list[str]:
     return [first.ground.name, "score", f"{mean(ours):.3f}", best, behind, furthest]
 
 
-def scores_table(comparison: Comparison) -> str:
+def details(comparison: Comparison, by_problem: bool = False) -> str:
+    """By method, and then by each group on which agp is behind, or by every family."""
     first, row = next(iter(comparison.items()))
+    if first.ground.measure == "hit":
+        return hits_table(row)
     shown, lines = budgets(first, next(iter(row.values()))), []
     for case, row in comparison.items():
         for name, scores in row.items():
             cells = [f"{scores.mean(b):.3f}" if b in scores.checkpoints else "" for b in shown]
             overall = f"{mean(map(scores.mean, shown)):.3f}" if all(cells) else ""
-            lines.append(
-                [case.title, METHODS[name].label, len(next(iter(scores.rows.values()))), *cells, overall]
-            )
+            instances = len(next(iter(scores.rows.values())))
+            lines.append([case.title, METHODS[name].label, instances, *cells, overall])
         if gaps := [lead for lead, _ in leads(case, row)]:
             lines.append(["", "*agp less the best other*", "", *map(lead_cell, [*gaps, mean(gaps)])])
     text = table(["", "method", "instances", *map(first.heading, shown), "mean"], lines)
-    losses = [
-        [case.title, group, *(lead_cell(lead) for lead, _ in cells), ", ".join(ahead)]
-        for case, group, cells in group_leads(comparison)
-        if (ahead := dict.fromkeys(who for lead, who in cells if lead < 0))
-    ]
-    return text + (
-        "\n" + table(["", "group", *map(first.heading, shown), "ahead of agp"], losses) if losses else ""
-    )
+    losses = []
+    for case, row in comparison.items():
+        ours = row["agp"].rows if "agp" in row else {}
+        parts = {f: [f] for f in ours} if by_problem or not ours else groups(case, row["agp"])
+        for part, names in parts.items():
+            pairs = leads(case, row, names)
+            if (ahead := dict.fromkeys(who for lead, who in pairs if lead < 0)) or by_problem:
+                ends = [f", {lead_cell(lead)}" for lead, _ in pairs] or [""] * len(shown)
+                cells = [f"{row['agp'].mean(b, names):.2f}{end}" for b, end in zip(shown, ends)]
+                losses.append([case.title, part, *cells, ", ".join(ahead)])
+    header = ["", "agp's score, and lead", *map(first.heading, shown), "ahead of agp"]
+    return f"{text}\n{table(header, losses)}" if losses else text
 
 
-def by_problem(case: Case, row: Row) -> str:
-    """agp's score on each family, and after it its lead over the best other."""
-    shown, lines = budgets(case, row["agp"]), []
-    for family in row["agp"].rows:
-        gaps = leads(case, row, [family])
-        cells = [f"{row['agp'].mean(b, [family]):.2f}" for b in shown]
-        cells = [f"{cell}, {lead_cell(lead)}" for cell, (lead, _) in zip(cells, gaps)] or cells
-        lines.append([family, *cells, min(gaps)[1] if gaps and min(gaps)[0] < 0 else ""])
-    return table(["problem", *map(case.heading, shown), "furthest ahead of agp"], lines)
-
-
-def hits_table(case: Case, row: Row) -> str:
+def hits_table(row: Row) -> str:
     """The mean trials, and the share solved unless it is all. "≥" marks a method that was cut off."""
 
     def cell(scores: Scores, family: str) -> str:
         if family not in scores.rows:
             return ""
-        solved, limit = scores.rows[family][:, 1].mean(), scores.rows[family][0, -1]
-        cut = limit < problem_of(case, family, case.ground.instances["report"][0]).budget
+        solved, limit = scores.solved(family), scores.rows[family][0, -1]
+        cut = limit < max(s.rows[family][0, -1] for s in row.values() if family in s.rows)
         trials = f"{scores.spent(family).mean():,.0f}"
         return trials if solved == 1 else f"{'≥' if cut else ''}{trials} ({solved:.0%})"
 
-    ratios = {"best NLopt": hit_ratios(row), "dlib": hit_ratios(row, "dlib")}
-    ratios = {name: column for name, column in ratios.items() if column}
+    ratios = {"agp / best NLopt": hit_ratios(row), "agp / dlib": hit_ratios(row, "dlib")}
     lines = [
-        [
-            family,
-            *(cell(s, family) for s in row.values()),
-            *(ratio_cell(c.get(family)) for c in ratios.values()),
-        ]
-        for family in dict.fromkeys(family for scores in row.values() for family in scores.rows)
+        [f, *(cell(scores, f) for scores in row.values()), *(ratio_cell(r.get(f)) for r in ratios.values())]
+        for f in dict.fromkeys(family for scores in row.values() for family in scores.rows)
     ]
-    return table(
-        ["problem", *(METHODS[name].label for name in row), *(f"agp / {name}" for name in ratios)], lines
-    )
+    return table(["problem", *(METHODS[name].label for name in row), *ratios], lines)

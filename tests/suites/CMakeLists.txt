@@ -1,4 +1,4 @@
-foreach(name bbob_floor meter scoring)
+foreach(name bbob_floor discrete meter scoring)
     add_test(NAME suites_${name}
         COMMAND "${Python3_EXECUTABLE}" -B "${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py" "${PROJECT_BINARY_DIR}")
     set_tests_properties(suites_${name} PROPERTIES ENVIRONMENT "PYTHONPATH=${PROJECT_SOURCE_DIR}/benches")

@@ -48,15 +48,15 @@ class Tables(unittest.TestCase):
             return Scores(rows, list(BBOB.ground.budgets))
 
         comparison = {BBOB: {"agp": scores(0.9, 0.5, 0.2), "slsqp": scores(0.1, 0.4, 0.5)}}
-        self.assertIn(f"| ill-conditioned |{' **-0.100** |' * 5} SLSQP |", tables.scores_table(comparison))
-        self.assertNotIn("separable", tables.scores_table(comparison))
+        self.assertIn(f"| ill-conditioned |{' 0.35, **-0.100** |' * 5} SLSQP |", tables.details(comparison))
+        self.assertNotIn("separable", tables.details(comparison))
         self.assertEqual(
             tables.summary_row(comparison)[2:], ["0.533", "0.333", "5 of 10", "ill-conditioned, **-0.100**"]
         )
 
     def test_a_miss_counts_as_the_limit_and_a_peer_cut_short_is_no_rival(self):
         row = {"agp": hits(5000, 2800), "ags": hits(5000, 100, 200, 0, 300), "mlsl": hits(10, 0, 0, 4)}
-        self.assertIn("| hill | 2,800 | 1,400 (75%) | ≥8 (33%) | **2.00** |", tables.hits_table(CLASSES, row))
+        self.assertIn("| hill | 2,800 | 1,400 (75%) | ≥8 (33%) | **2.00** |", tables.hits_table(row))
 
     def test_the_standard_error_is_of_the_paired_differences(self):
         base, changes = np.array([0.1, 0.9, 0.3, 0.5]), np.array([0.01, 0.02, 0.03, 0.06])
@@ -90,7 +90,7 @@ class Stores(unittest.TestCase):
             gaps = Bbob.gaps * 10
 
         with tempfile.TemporaryDirectory() as folder:
-            runner = Runner(Contender("agp"), STORED, instances="report", count=1, patterns=["f1"])
+            runner = Runner(Contender("agp"), STORED, instances="report", count=1, problems=["f1"])
             self.assertIsNotNone(runner.scores(BBOB, Contender("release")))
             self.assertIsNone(runner.scores(Case(Coarser(), 2), Contender("release")))
             self.assertEqual(runner.absent, {"release@1.0.0": {"bbob-2": None}})

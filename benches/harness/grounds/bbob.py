@@ -1,9 +1,6 @@
 """COCO's 24 noiseless functions, from its own package."""
 
-from __future__ import annotations
-
-import ctypes
-from ctypes import c_double, c_size_t, c_void_p
+from ctypes import CDLL, POINTER, c_double, c_size_t, c_void_p
 from functools import cache
 from typing import Any
 
@@ -13,14 +10,8 @@ from ..ground import Case, Ground
 from ..meter import declare
 from ..problem import Array, Problem
 
-# By the last function of each.
-GROUPS = {
-    5: "separable",
-    9: "moderate",
-    14: "ill-conditioned",
-    19: "multimodal, with a trend",
-    24: "multimodal, no trend",
-}
+# Each has five functions, except the second, which has four.
+GROUPS = ("separable", "moderate", "ill-conditioned", "multimodal, with a trend", "multimodal, no trend")
 
 
 @cache
@@ -28,23 +19,16 @@ def coco(name: str, result: Any, *arguments: Any) -> Any:
     """A function of COCO's C library. Its Python classes hide the minima, and would slow a run."""
     import cocoex.interface
 
-    return declare(ctypes.CDLL(cocoex.interface.__file__), f"coco_{name}", result, *arguments)
+    return declare(CDLL(cocoex.interface.__file__), f"coco_{name}", result, *arguments)
 
 
 def coco_problem(handle: int, dimension: int, gaps: Array, **more: Any) -> Problem:
-    lower, upper = (
-        np.array(
-            coco(f"problem_get_{end}_values_of_interest", ctypes.POINTER(c_double), c_void_p)(handle)[
-                :dimension
-            ]
-        )
-        for end in ("smallest", "largest")
-    )
+    corners = [f"problem_get_{end}_values_of_interest" for end in ("smallest", "largest")]
+    lower, upper = (np.array(coco(name, POINTER(c_double), c_void_p)(handle)[:dimension]) for name in corners)
     solution, best = np.empty(dimension), coco("problem_get_best_value", c_double, c_void_p)(handle)
     coco("problem_get_best_parameter", None, c_void_p, c_void_p)(handle, solution.ctypes.data)
-    return Problem(
-        lower, upper, coco("evaluate_function", None), solution, best, best + gaps, data=handle, **more
-    )
+    evaluate = coco("evaluate_function", None)
+    return Problem(lower, upper, evaluate, solution, best, best + gaps, data=handle, **more)
 
 
 class Bbob(Ground):
@@ -59,7 +43,7 @@ class Bbob(Ground):
         return [f"f{number}" for number in range(1, 25)]
 
     def group(self, family: str) -> str:
-        return next(group for last, group in GROUPS.items() if int(family[1:]) <= last)
+        return GROUPS[0 if family == "f5" else int(family[1:]) // 5]
 
     def load(self, family: str, dimension: int, instance: int) -> Problem:
         handle = coco("get_bbob_problem", c_void_p, *[c_size_t] * 3)(int(family[1:]), dimension, instance)
@@ -70,7 +54,7 @@ class Bbob(Ground):
             return 0
         if method == "lq-cma":  # it spends milliseconds on each trial
             return {2: 10, 5: 5, 10: 3}.get(case.dimension, 1)
-        return 5 if method == "bipop" and case.dimension >= 20 else 10
+        return 5 if method == "bipop" and case.dimension >= 20 else super().count(case, method)
 
     def limit(self, case: Case, method: str, problem: Problem) -> int:
         if method == "lq-cma":

@@ -1,7 +1,5 @@
 """The constrained problems of CEC 2006, from pymoo."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
@@ -41,6 +39,5 @@ class Cec2006(Ground):
             return np.concatenate([np.ravel(out[key]) for key in "GHF" if key in out])
 
         targets = np.array([best + 1e-4 * max(1, abs(best))])
-        return Problem(
-            lower, upper, evaluate, solution[order], best, targets, source.n_ieq_constr, source.n_eq_constr
-        )
+        counts = source.n_ieq_constr, source.n_eq_constr
+        return Problem(lower, upper, evaluate, solution[order], best, targets, *counts)

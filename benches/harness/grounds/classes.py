@@ -1,11 +1,10 @@
 """The problems of c_examples/problems, on which the trials to the first hit are counted."""
 
-from __future__ import annotations
-
 import ctypes
 import itertools
 from ctypes import c_char_p, c_double, c_size_t, c_void_p
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from ..problem import Problem
 # These slow down so steeply that full budgets would take hours. 0 is for a method that cannot run.
 CAPS = {"direct": 150_000, "mlsl": 100_000, "direct-l": 50_000, "dlib": 500}
 CONSTRAINED_CAPS = {"direct": 2_000, "direct-l": 2_000, "mlsl": 0, "dlib": 0}
+NO_TARGET = np.array([-np.inf])
 
 
 class Made(ctypes.Structure):
@@ -35,28 +35,22 @@ class Classes(Ground):
     instances_per_count = 10
 
     def families(self) -> list[str]:
-        names = (
-            native("family", c_char_p, c_char_p, c_size_t)(self.name.encode(), i) for i in itertools.count()
-        )
-        return [name.decode() for name in itertools.takewhile(bool, names)]
+        family = partial(native("family", c_char_p, c_char_p, c_size_t), self.name.encode())
+        return [name.decode() for name in itertools.takewhile(bool, map(family, itertools.count()))]
 
     def load(self, family: str, dimension: int, instance: int) -> Problem:
         made, make = Made(), native("make", None, c_char_p, c_size_t, c_size_t, c_void_p)
         make(self.name.encode(), self.families().index(family), instance, ctypes.addressof(made))
-        lower, upper, solution = (
-            np.array(p[: made.dimension]) for p in (made.lower, made.upper, made.solution)
-        )
-        plain = Problem(
-            lower, upper, native("evaluate"), solution, made.minimum, np.array([-np.inf]), made.constraints
-        )
+        n = made.dimension
+        lower, upper, solution = np.array([made.lower[:n], made.upper[:n], made.solution[:n]])
+        plain = Problem(lower, upper, native("evaluate"), solution, made.minimum, NO_TARGET, made.constraints)
         return replace(plain, data=made.problem, hits=native("hits"), budget=made.budget, ordered=True)
 
     def limit(self, case: Case, method: str, problem: Problem) -> int:
         if method == "dlib" and problem.dimension > 2:
             return 0
-        return min(
-            problem.budget, (CONSTRAINED_CAPS if problem.constraints else CAPS).get(method, problem.budget)
-        )
+        caps = CONSTRAINED_CAPS if problem.constraints else CAPS
+        return min(problem.budget, caps.get(method, problem.budget)) // case.width
 
 
 class Standard(Classes):
@@ -72,6 +66,5 @@ class Control(Standard):
     instances = {"tuning": range(1), "report": range(1)}
 
     def load(self, family: str, dimension: int, instance: int) -> Problem:
-        return replace(
-            super().load(family, dimension, instance), hits=None, targets=np.array([self.goals[family]])
-        )
+        targets = np.array([self.goals[family]])
+        return replace(super().load(family, dimension, instance), hits=None, targets=targets)

@@ -1,12 +1,10 @@
 """Shifted, rotated, hybrid and blended functions on [-100, 100]^N, in the manner of the CEC suites."""
 
-from __future__ import annotations
-
 from ctypes import c_char_p, c_double, c_size_t, c_void_p
 
 import numpy as np
 
-from ..ground import Case, Ground
+from ..ground import Ground
 from ..meter import native
 from ..problem import Problem, generator, rotation
 
@@ -27,6 +25,7 @@ class Composed(Ground):
     peers = ("release-1.1", "slsqp", "annealing", "bipop")
     dimensions = (10,)
     fixed = ""
+    counts = {"agp": 5, "release-1.1": 5, "slsqp": 3, "annealing": 3, "bipop": 3}
     # The parts are in native/composed.cpp. "+" shares the rotated variables out among them. With "/" each has
     # all the variables and a centre of its own, where it lies 100 above the one before.
     recipes = [
@@ -49,9 +48,6 @@ class Composed(Ground):
 
     def group(self, family: str) -> str:
         return "hybrid" if "+" in family else "blended" if "/" in family else "rotated"
-
-    def count(self, case: Case, method: str) -> int:
-        return 10 if method in ("agp", "release-1.1") else 3
 
     def load(self, family: str, dimension: int, instance: int) -> Problem:
         compose = native("compose", c_void_p, c_void_p, c_char_p, *[c_size_t, c_void_p] * 2, *[c_double] * 3)

@@ -1,13 +1,11 @@
 """Moré and Wild's least-squares problems, from optimagic."""
 
-from __future__ import annotations
-
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from ..ground import Case, Ground
+from ..ground import Ground
 from ..problem import Problem, generator
 
 
@@ -27,12 +25,10 @@ class MoreWild(Ground):
     name = "more-wild"
     peers = ("release", "least-squares", "dfo-ls")
     budgets = (10, 30, 100, 300)
+    counts = {"dfo-ls": 5}
 
     def families(self) -> list[str]:
         return list(definitions())
-
-    def count(self, case: Case, method: str) -> int:
-        return 5 if method == "dfo-ls" else 10
 
     def load(self, family: str, dimension: int, instance: int) -> Problem:
         """An instance is a random box around both the published start and the solution."""

@@ -1,7 +1,5 @@
 """BBOB with the coarser targets and smaller budgets that suit spoilt or noisy values."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from .bbob import Bbob

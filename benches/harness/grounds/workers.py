@@ -1,7 +1,5 @@
 """BBOB with many workers: in rounds of equal costs, and in simulated time with uneven ones."""
 
-from __future__ import annotations
-
 from ..ground import Case
 from .bbob import Bbob
 
@@ -24,6 +22,4 @@ class Async(Bbob):
     widths = (16, 64, 256)
     budgets = (30, 100, 300)
     cost_spread = 10
-
-    def count(self, case: Case, method: str) -> int:
-        return 2
+    counts = {"agp": 2, "in-batches": 2}
