@@ -227,5 +227,7 @@ def test_ctrl_c_reaches_the_caller_wherever_it_strikes():
     delays = random.Random(1)
     for _ in range(40):
         with pytest.raises(KeyboardInterrupt):
-            signal.setitimer(signal.ITIMER_REAL, delays.uniform(1e-4, 1e-2))
+            # Python drops an exception that strikes in a finaliser, so the alarm repeats.
+            signal.setitimer(signal.ITIMER_REAL, delays.uniform(1e-4, 1e-2), 10)
             agp.minimize(bowl, BOX, run_to_limit=True, max_trials=10**9)
+        signal.setitimer(signal.ITIMER_REAL, 0)

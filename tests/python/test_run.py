@@ -150,14 +150,18 @@ def test_a_closed_output_ends_it_quietly():
 
 
 def test_the_time_limit_ends_the_whole_group(monkeypatch):
-    # Time passes only while a trial hangs.
     ticks = itertools.count()
-    monkeypatch.setattr(_process, "monotonic", lambda: next(ticks) if any(map(is_alive, pids())) else 0)
+
+    def clock():
+        """Time passes only while the latest trial hangs."""
+        return next(ticks) if pids(max(Path("log.csv.failures").iterdir())) else 0
+
+    monkeypatch.setattr(_process, "monotonic", clock)
     script(
         f"""[ "$1" = 0.5 ] || {{ {BOWL}; exit; }}
-        trap "" TERM; sleep 600 & trap - TERM; touch $!.pid; wait"""
+        trap "" TERM; sleep 600 & trap - TERM; touch "$2/$!.pid"; wait"""
     )
-    summary = run(f"{LOGGED} --start x=0.5 --timeout 1.5 --max-trials 3 --json")
+    summary = run(f"{LOGGED} --start x=0.5 --timeout 1.5 --max-trials 3 --json", "./sim", "{x}", "{dir}")
     assert summary["failures"] == 1 and len(pids()) == 2
     wait_until(lambda: not any(map(is_alive, pids())))
     assert "limit" in Path("log.csv.failures/000001/trial.json").read_text()
