@@ -10,5 +10,7 @@ function(agp_add_fortran folder)
     set_target_properties(agp_fortran PROPERTIES Fortran_MODULE_DIRECTORY "${modules}" POSITION_INDEPENDENT_CODE ON)
     target_include_directories(agp_fortran INTERFACE "${modules}")
     target_link_libraries(agp_fortran PUBLIC agp::agp)
-    add_library(agp::fortran ALIAS agp_fortran)
+    # It is imported, and no alias, so that install(EXPORT) records this name and does not ask for agp_fortran.
+    add_library(agp::fortran INTERFACE IMPORTED GLOBAL)
+    target_link_libraries(agp::fortran INTERFACE agp_fortran)
 endfunction()

@@ -77,7 +77,8 @@ module agp
     ! Who evaluates: the calling thread, or what agp_threads or agp_ranks gives.
     type :: agp_workers
         private
-        integer :: scheme = agp_scheme_batch, threads = 1, comm = 0, group = 0
+        integer :: scheme = agp_scheme_batch, threads = 1
+        integer(c_int64_t) :: comm = 0, group = 0
         logical :: has_comm = .false., has_group = .false.
     end type
 
@@ -87,8 +88,9 @@ module agp
         integer(c_int) :: MPI_VAL
     end type
 
+    ! MPI's integers need not be the program's default ones.
     interface agp_ranks
-        module procedure ranks_of_handle, ranks_of_comm
+        module procedure ranks_of_handle, ranks_of_long_handle, ranks_of_comm
     end interface
 
     ! What the library passes back to call_objective and call_evaluator.
@@ -146,9 +148,10 @@ contains
 
     ! The ranks of comm, which all make the same call, with this many threads each. With group, all ranks of a
     ! group evaluate the same point together.
-    pure recursive function ranks_of_handle(comm, scheme, threads, group) result(workers)
-        integer, intent(in) :: comm
-        integer, intent(in), optional :: scheme, threads, group
+    pure recursive function ranks_of_long_handle(comm, scheme, threads, group) result(workers)
+        integer(c_int64_t), intent(in) :: comm
+        integer, intent(in), optional :: scheme, threads
+        integer(c_int64_t), intent(in), optional :: group
         type(agp_workers) :: workers
 
         workers = agp_threads(1, scheme)
@@ -159,13 +162,24 @@ contains
         if (present(threads)) workers%threads = threads
     end function
 
+    pure recursive function ranks_of_handle(comm, scheme, threads, group) result(workers)
+        integer(c_int32_t), intent(in) :: comm
+        integer, intent(in), optional :: scheme, threads
+        integer(c_int32_t), intent(in), optional :: group
+        type(agp_workers) :: workers
+
+        workers = ranks_of_long_handle(int(comm, c_int64_t), scheme, threads)
+        workers%has_group = present(group)
+        if (present(group)) workers%group = group
+    end function
+
     pure recursive function ranks_of_comm(comm, scheme, threads, group) result(workers)
         type(MPI_Comm), intent(in) :: comm
         integer, intent(in), optional :: scheme, threads
         type(MPI_Comm), intent(in), optional :: group
         type(agp_workers) :: workers
 
-        workers = ranks_of_handle(int(comm%MPI_VAL), scheme, threads)
+        workers = ranks_of_handle(comm%MPI_VAL, scheme, threads)
         workers%has_group = present(group)
         if (present(group)) workers%group = group%MPI_VAL
     end function
@@ -184,7 +198,7 @@ contains
         type(c_options) :: native
         type(c_result) :: found
         type(c_ptr) :: problem
-        integer(c_int32_t) :: status
+        integer(c_int32_t) :: status, scheme, comm
 
         if (present(options)) settings = options
         if (present(workers)) team = workers
@@ -199,7 +213,7 @@ contains
             native%start_count = size(settings%starts, 2)
             if (size(settings%starts) > 0) native%starts = c_loc(settings%starts)
         end if
-        if (team%has_comm) native%threads_per_rank = team%threads
+        if (team%has_comm) native%threads_per_rank = narrow(team%threads)
         call note(agp_trials_new(native%minima), result)
         if (settings%keep_history) call note(agp_trials_new(native%history), result)
 
@@ -211,12 +225,14 @@ contains
             problem = c_null_ptr
         end if
         found = c_result(result%value, result%value, 0, 0, 0, agp_stop_none, .false., 1, 0)
+        scheme = narrow(team%scheme)
+        comm = int(team%comm, c_int32_t)
         if (team%has_group) then
-            status = agp_solve_mpi_groups_f(problem, native, team%scheme, team%comm, team%group, result%x, found)
+            status = agp_solve_mpi_groups_f(problem, native, scheme, comm, int(team%group, c_int32_t), result%x, found)
         else if (team%has_comm) then
-            status = agp_solve_mpi_f(problem, native, team%scheme, team%comm, result%x, found)
+            status = agp_solve_mpi_f(problem, native, scheme, comm, result%x, found)
         else
-            status = agp_solve_threads(problem, native, team%scheme, team%threads, result%x, found)
+            status = agp_solve_threads(problem, native, scheme, narrow(team%threads), result%x, found)
         end if
         call note(status, result)
         call agp_problem_free(problem)
@@ -277,7 +293,7 @@ contains
         type(c_options) :: native
 
         call agp_options_init_sized(native, c_sizeof(native))
-        native%method = options%method
+        native%method = narrow(options%method)
         native%r = options%r
         native%eps = options%eps
         native%eps_rel = options%eps_rel
@@ -289,17 +305,17 @@ contains
         native%max_iterations = options%max_iterations
         native%patience = options%patience
         native%seed = options%seed
-        native%batch = options%batch
+        native%batch = narrow(options%batch)
         native%maximize = options%maximize
         native%run_to_limit = options%run_to_limit
         native%resume = options%resume
         native%progress = options%progress
         if (associated(options%stop_flag)) native%stop_flag = c_loc(options%stop_flag)
-        native%curve = options%curve
-        native%curves = options%curves
-        native%density = options%density
-        native%tuning = options%tuning
-        native%block_size = options%block_size
+        native%curve = narrow(options%curve)
+        native%curves = narrow(options%curves)
+        native%density = narrow(options%density)
+        native%tuning = narrow(options%tuning)
+        native%block_size = narrow(options%block_size)
         native%refine = options%refine
         native%local_mix = options%local_mix
         native%local_mix_alpha = options%local_mix_alpha
@@ -329,7 +345,7 @@ contains
         end if
         do i = 1, size(lower)
             variable_kind = agp_variable_real
-            if (present(kinds)) variable_kind = kinds(i)
+            if (present(kinds)) variable_kind = narrow(kinds(i))
             name_or_null = c_null_ptr
             if (present(names)) then
                 name = c_string(names(i))
@@ -418,6 +434,14 @@ contains
         result%status = agp_error_argument
         result%message = message
     end subroutine
+
+    ! A default integer as one of C's. One that is too large stays so, for the library to refuse.
+    pure recursive integer(c_int32_t) function narrow(number)
+        integer, intent(in) :: number
+        integer, parameter :: most = huge(0_c_int32_t)
+
+        narrow = int(max(-most, min(number, most)), c_int32_t)
+    end function
 
     pure recursive logical function same_bits(a, b)
         real(c_double), intent(in) :: a, b

@@ -1,29 +1,33 @@
 ! The part of agp.h that the module agp uses, under the same names. The header documents them, and a test
 ! compares the two.
 module agp_constants
-    use, intrinsic :: iso_c_binding, only: c_int32_t
     implicit none
-    private :: c_int32_t
 
-    integer(c_int32_t), parameter :: agp_ok = 0, agp_wait = 1, agp_done = 2, agp_error_argument = -1, &
+    ! They are default integers, as the module's arguments are, whatever size a compiler's flags give those.
+    integer, parameter :: agp_ok = 0, agp_wait = 1, agp_done = 2, agp_error_argument = -1, &
         agp_error_undefined = -2, agp_error_memory = -3, agp_error_callback = -4, agp_error_io = -5, &
         agp_error_log = -6, agp_error_mpi = -7, agp_error_unsupported = -8, agp_error_internal = -9
-    integer(c_int32_t), parameter :: agp_method_auto = 0, agp_method_classic = 1, agp_method_nested = 2
-    integer(c_int32_t), parameter :: agp_scheme_batch = 0, agp_scheme_segments = 1, &
+    integer, parameter :: agp_method_auto = 0, agp_method_classic = 1, agp_method_nested = 2
+    integer, parameter :: agp_scheme_batch = 0, agp_scheme_segments = 1, &
         agp_scheme_characteristics = 2, agp_scheme_async = 3
-    integer(c_int32_t), parameter :: agp_stop_none = 0, agp_stop_accuracy = 1, agp_stop_max_trials = 2, &
+    integer, parameter :: agp_stop_none = 0, agp_stop_accuracy = 1, agp_stop_max_trials = 2, &
         agp_stop_max_iterations = 3, agp_stop_max_seconds = 4, agp_stop_target = 5, agp_stop_caller = 6, &
         agp_stop_resolution = 7, agp_stop_unbounded = 8, agp_stop_patience = 9, agp_stop_infeasible = 10
-    integer(c_int32_t), parameter :: agp_curve_centres = 0, agp_curve_linear = 1, agp_curve_noninjective = 2
-    integer(c_int32_t), parameter :: agp_tuning_none = 0, agp_tuning_maximum = 1, agp_tuning_additive = 2, &
+    integer, parameter :: agp_curve_centres = 0, agp_curve_linear = 1, agp_curve_noninjective = 2
+    integer, parameter :: agp_tuning_none = 0, agp_tuning_maximum = 1, agp_tuning_additive = 2, &
         agp_tuning_adaptive = 3, agp_tuning_blended = 4
-    integer(c_int32_t), parameter :: agp_variable_real = 0, agp_variable_log = 1, agp_variable_integer = 2, &
+    integer, parameter :: agp_variable_real = 0, agp_variable_log = 1, agp_variable_integer = 2, &
         agp_variable_category = 3
 end module
 
 module agp_c
     use, intrinsic :: iso_c_binding
     implicit none
+
+    ! Flags such as gfortran's -finteger-4-integer-8 and -freal-8-real-4 change even the kinds that stand for C's.
+    ! The library would read nonsense, so this divides by zero instead.
+    integer, parameter, private :: widths(2) = [storage_size(0_c_int32_t), storage_size(0.0_c_double)]
+    integer, parameter, private :: no_flag_may_change_the_kinds_of_c = 1 / merge(1, 0, all(widths == [32, 64]))
 
     type, bind(c) :: agp_options
         integer(c_size_t) :: size

@@ -22,6 +22,12 @@ agp::Options highest() {
     return options;
 }
 
+TEST(Evaluator, ThatWritesAConstraintWhichWasNotCountedIsTold) {
+    agp::Problem problem = rate();
+    problem.inequalities = 0;
+    expect_error(AGP_ERROR_CALLBACK, "wrote more values", [&] { agp::solve(problem); });
+}
+
 TEST(Evaluator, IsSolvedAlikeByACallAndByAskAndTell) {
     const agp::Result solved = agp::solve(rate(), highest());
     EXPECT_NEAR(solved.value, 1e-3, 1e-5);

@@ -1,5 +1,7 @@
 add_test(NAME fortran.header COMMAND "${AGP_IN_TEMP}" "${Python3_EXECUTABLE}" -B
     "${CMAKE_CURRENT_SOURCE_DIR}/compare_header.py" "${CMAKE_Fortran_COMPILER}" "${CMAKE_CXX_COMPILER}")
+add_test(NAME fortran.flags COMMAND "${AGP_IN_TEMP}" "${CMAKE_CURRENT_SOURCE_DIR}/flags.sh"
+    "${CMAKE_Fortran_COMPILER}" $<TARGET_FILE:agp>)
 
 if(AGP_INSTALL AND top_level)
     add_test(NAME fortran.installed COMMAND "${AGP_IN_TEMP}" "${CMAKE_CURRENT_SOURCE_DIR}/installed.sh"

@@ -16,6 +16,13 @@ cmake --build build
 build/threads
 build/fortran_1 | grep -E ' -(1\.00000|0\.99999)'
 build/fortran_2
+
+# A further project uses the first one's installed library, and with it agp::fortran.
+cmake --install build --prefix "$PWD/moved"
+cmake -S consumer/further -B further -DCMAKE_PREFIX_PATH="$PWD/moved" -DCMAKE_Fortran_COMPILER="$3"
+cmake --build further
+(cd further && ./threads)
+
 if [[ -n $launch ]]; then
     "$launch" 3 build/ranks_mpi
     "$launch" 3 build/ranks_mpi_f08

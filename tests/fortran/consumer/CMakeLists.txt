@@ -8,6 +8,9 @@ find_package(agp REQUIRED)
 
 add_library(problems STATIC problems.f90)
 target_link_libraries(problems PUBLIC agp::fortran)
+install(TARGETS problems EXPORT problems INCLUDES DESTINATION include)
+install(FILES "${CMAKE_CURRENT_BINARY_DIR}/problems.mod" TYPE INCLUDE)
+install(EXPORT problems DESTINATION lib)
 
 file(GLOB samples fortran_*.f90)
 foreach(source threads.f90 ${samples})

@@ -50,8 +50,6 @@ program threads
     call check(best%trials == 50 .and. calls == 51, "resuming")
     call agp_solve(no_licence, lower, upper, best, inequalities=1)
     call check(best%status == agp_error_callback, "an evaluator's failure")
-    call agp_solve(no_licence, lower, upper, best)
-    call check(index(best%message, "wrote more values") > 0, "a constraint that was not counted")
 
     call agp_minimize(bowl, upper, lower, best)
     call check(refused(best, "lower(1) is above upper(1)"), "crossed bounds")
@@ -63,6 +61,8 @@ program threads
     call check(refused(best, "names"), "short names")
     call agp_minimize(bowl, lower, upper, best, agp_options(max_trials=-1))
     call check(refused(best, "max_trials is negative"), "a negative limit")
+    call agp_minimize(bowl, lower, upper, best, agp_options(batch=2**(bit_size(0) - 2) + 1))
+    call check(refused(best, "batch"), "a count that is too large, whatever its lower 32 bits")
     call agp_minimize(bowl, lower, upper, best, agp_options(log_path="bowl.csv"))
     call check(refused(best, "bowl.csv"), "a log that exists")
 end program
