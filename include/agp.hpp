@@ -14,6 +14,7 @@
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <tuple>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -24,7 +25,27 @@
 
 #include "agp.h"
 
+// The linker keeps one copy of each inline symbol, so whatever may differ between releases lies in a namespace
+// of the release's own, such as agp::v1_2. Its tag also renames a caller's function that returns such a type.
+// Define AGP_NO_INLINE_NAMESPACE in a program that declares those types ahead of this header.
+#ifdef AGP_NO_INLINE_NAMESPACE
+#define AGP_DETAIL_BEGIN_RELEASE
+#define AGP_DETAIL_END_RELEASE
+#else
+#define AGP_DETAIL_PASTE(major, minor) v##major##_##minor
+#define AGP_DETAIL_NAME(major, minor) AGP_DETAIL_PASTE(major, minor)
+#define AGP_DETAIL_RELEASE AGP_DETAIL_NAME(AGP_VERSION_MAJOR, AGP_VERSION_MINOR)
+#if defined(__GNUC__) && !defined(_MSC_VER)
+#define AGP_DETAIL_BEGIN_RELEASE inline namespace AGP_DETAIL_RELEASE __attribute__((abi_tag)) {
+#else
+#define AGP_DETAIL_BEGIN_RELEASE inline namespace AGP_DETAIL_RELEASE {
+#endif
+#define AGP_DETAIL_END_RELEASE }
+#endif
+
 namespace agp {
+
+// The types outside the release's namespace never change, so objects of all releases can exchange them.
 
 /// A view of a point's coordinates. A function may take it as a `const double *` or a vector instead.
 class Point {
@@ -50,6 +71,57 @@ using Function = std::function<double(Point)>;
 /// They are NaN beforehand, so it leaves them alone where the problem is undefined.
 using Evaluator = std::function<void(Point, double *values)>;
 
+/// Threads of the caller's own, which evaluate in place of agp's: see agp_problem_set_team.
+struct Team {
+    agp_team run = nullptr;
+    void *data = nullptr;
+    std::uint32_t usual_size = 0; ///< What a count of 0 in Threads stands for; 0 is the cores.
+};
+
+/// An agp_trial that owns its numbers.
+struct Trial {
+    std::vector<double> x;
+    std::vector<double> values; ///< The constraints and then the objective, as far as evaluated.
+    double value = 0;           ///< The last of `values`.
+    double position = 0;        ///< Along the curve, from 0 to 1; NaN if the method has none.
+    bool feasible = false;
+};
+
+/// Workers: threads of this process. A count of 0 means the cores that it may use.
+struct Threads {
+    Threads(std::uint32_t threads = 0, agp_scheme shared_by = AGP_SCHEME_BATCH)
+        : count(threads), scheme(shared_by) {}
+    /// The count comes first. A scheme in its place would pass for a number of threads.
+    Threads(decltype(AGP_SCHEME_BATCH), std::uint32_t = 0) = delete;
+
+    std::uint32_t count;
+    agp_scheme scheme;
+};
+
+/// Workers: the ranks of an MPI_Comm. A template, so that this header needs no mpi.h.
+template <class Comm> struct Ranks {
+    Comm comm;
+    agp_scheme scheme = AGP_SCHEME_BATCH;
+};
+template <class Comm> Ranks(Comm) -> Ranks<Comm>;
+template <class Comm> Ranks(Comm, agp_scheme) -> Ranks<Comm>;
+
+/// Workers: groups of the ranks of `comm`, for functions that are collective over this rank's `group`.
+template <class Comm> struct Groups {
+    Comm comm, group;
+    agp_scheme scheme = AGP_SCHEME_BATCH;
+};
+template <class Comm> Groups(Comm, Comm) -> Groups<Comm>;
+template <class Comm> Groups(Comm, Comm, agp_scheme) -> Groups<Comm>;
+
+/// A point that a Search wants evaluated.
+struct Request {
+    std::uint64_t ticket = 0;
+    std::vector<double> x;
+};
+
+AGP_DETAIL_BEGIN_RELEASE
+
 /// The kind of a variable, and its name in the log.
 struct Variable {
     agp_variable kind = AGP_VARIABLE_REAL;
@@ -58,27 +130,6 @@ struct Variable {
     /// bounds. Only the log differs: it holds their places in this list.
     std::vector<double> values = {};
 };
-
-/// Threads of the caller's own, which evaluate in place of agp's: see agp_problem_set_team.
-struct Team {
-    agp_team run = nullptr;
-    void *data = nullptr;
-    std::uint32_t usual_size = 0; ///< What a count of 0 in Threads stands for; 0 is the cores.
-};
-
-#ifdef _OPENMP
-/// The program's OpenMP threads, for functions that use omp_get_thread_num() or threadprivate data.
-inline Team openmp_team() {
-    const auto run = [](std::uint32_t threads, agp_team_work work, void *job, void *) {
-        // A nested region would number its threads from 0 again, as those of the outer one are.
-        if (omp_in_parallel()) return work(job, 1);
-        const int count = static_cast<int>(threads);
-#pragma omp parallel num_threads(count)
-        work(job, static_cast<std::uint32_t>(omp_get_num_threads()));
-    };
-    return {run, nullptr, static_cast<std::uint32_t>(omp_get_max_threads())};
-}
-#endif
 
 /// The least `objective` over a box, where each of `constraints`, checked in order, is at most 0.
 struct Problem {
@@ -90,15 +141,6 @@ struct Problem {
     Evaluator evaluator = {};
     std::size_t inequalities = 0, equalities = 0, residuals = 0; ///< How many of each the evaluator gives.
     std::vector<Variable> variables = {};                        ///< Empty, or one for each variable.
-};
-
-/// An agp_trial that owns its numbers.
-struct Trial {
-    std::vector<double> x;
-    std::vector<double> values; ///< The constraints and then the objective, as far as evaluated.
-    double value = 0;           ///< The last of `values`.
-    double position = 0;        ///< Along the curve, from 0 to 1; NaN if the method has none.
-    bool feasible = false;
 };
 
 /// An agp_result with the whole point and the search's other outputs.
@@ -136,54 +178,56 @@ private:
     using agp_options::size;
 };
 
-/// A failure of the library. `what()` names the cause.
-class Error : public std::runtime_error {
-public:
-    Error(agp_status status, const std::string &message, std::optional<Result> best = std::nullopt)
-        : std::runtime_error(message), status_(status),
-          best_(best ? std::make_shared<const Result>(std::move(*best)) : nullptr) {}
-
-    agp_status status() const noexcept { return status_; }
-    /// The best point so far, or null if there is none.
-    const Result *best() const noexcept { return best_.get(); }
-
-private:
-    agp_status status_;
-    std::shared_ptr<const Result> best_; // shared, so that copying the exception cannot throw
-};
-
-/// Workers: threads of this process. A count of 0 means the cores that it may use.
-struct Threads {
-    Threads(std::uint32_t threads = 0, agp_scheme shared_by = AGP_SCHEME_BATCH)
-        : count(threads), scheme(shared_by) {}
-    /// The count comes first. A scheme in its place would pass for a number of threads.
-    Threads(decltype(AGP_SCHEME_BATCH), std::uint32_t = 0) = delete;
-
-    std::uint32_t count;
-    agp_scheme scheme;
-};
-
-/// Workers: the ranks of an MPI_Comm. A template, so that this header needs no mpi.h.
-template <class Comm> struct Ranks {
-    Comm comm;
-    agp_scheme scheme = AGP_SCHEME_BATCH;
-};
-template <class Comm> Ranks(Comm) -> Ranks<Comm>;
-template <class Comm> Ranks(Comm, agp_scheme) -> Ranks<Comm>;
-
-/// Workers: groups of the ranks of `comm`, for functions that are collective over this rank's `group`.
-template <class Comm> struct Groups {
-    Comm comm, group;
-    agp_scheme scheme = AGP_SCHEME_BATCH;
-};
-template <class Comm> Groups(Comm, Comm) -> Groups<Comm>;
-template <class Comm> Groups(Comm, Comm, agp_scheme) -> Groups<Comm>;
-
 /// What a Pareto sweep found.
 struct Front {
     std::vector<Trial> points; ///< The non-dominated feasible trials, by rising bounded criterion.
     Result result;
 };
+
+AGP_DETAIL_END_RELEASE
+
+/// A failure of the library. `what()` names the cause. It is one class in all releases, so each catches the
+/// others'.
+class Error : public std::runtime_error {
+public:
+    Error(agp_status status, const std::string &message, std::optional<Result> best = std::nullopt)
+        : std::runtime_error(message), status_(status),
+          best_(best ? new Result(std::move(*best)) : nullptr, Delete<sizeof(Result)>()) {}
+
+    agp_status status() const noexcept { return status_; }
+    /// The best point so far, or null if there is none.
+    const Result *best() const noexcept {
+#if defined(__cpp_rtti) || defined(_CPPRTTI)
+        if (!std::get_deleter<Delete<sizeof(Result)>>(best_)) return nullptr;
+#endif
+        return best_.get();
+    }
+
+private:
+    // Marks the point's layout, since an object of an earlier release throws a shorter one.
+    template <std::size_t> struct Delete {
+        void operator()(const Result *result) const { delete result; }
+    };
+
+    agp_status status_;
+    std::shared_ptr<const Result> best_; // shared, so that copying the exception cannot throw
+};
+
+AGP_DETAIL_BEGIN_RELEASE
+
+#ifdef _OPENMP
+/// The program's OpenMP threads, for functions that use omp_get_thread_num() or threadprivate data.
+inline Team openmp_team() {
+    const auto run = [](std::uint32_t threads, agp_team_work work, void *job, void *) {
+        // A nested region would number its threads from 0 again, as those of the outer one are.
+        if (omp_in_parallel()) return work(job, 1);
+        const int count = static_cast<int>(threads);
+#pragma omp parallel num_threads(count)
+        work(job, static_cast<std::uint32_t>(omp_get_num_threads()));
+    };
+    return {run, nullptr, static_cast<std::uint32_t>(omp_get_max_threads())};
+}
+#endif
 
 namespace detail {
 
@@ -516,12 +560,6 @@ Front pareto(const Problem &problem, const std::vector<double> &bounds, const Op
     return {detail::own(run.front.get(), run.lists), std::move(result)};
 }
 
-/// A point that a Search wants evaluated.
-struct Request {
-    std::uint64_t ticket = 0;
-    std::vector<double> x;
-};
-
 /// A search whose points the caller evaluates. It can be moved; use it from one thread at a time.
 class Search {
 public:
@@ -619,6 +657,63 @@ private:
     std::unique_ptr<State> state_;
 };
 
+// A structured binding must name every member, so these structs show it those of release 1.1, however they
+// grow. Define AGP_SOURCE_1_0 for those of release 1.0.
+namespace detail {
+
+template <class T> struct Members {};
+template <> struct Members<Variable> {
+    static constexpr auto all = std::make_tuple(&Variable::kind, &Variable::name, &Variable::values);
+    static constexpr std::size_t in_1_0 = 3;
+};
+template <> struct Members<Problem> {
+    static constexpr auto all = std::make_tuple(
+        &Problem::lower, &Problem::upper, &Problem::objective, &Problem::constraints, &Problem::team,
+        &Problem::evaluator, &Problem::inequalities, &Problem::equalities, &Problem::residuals,
+        &Problem::variables);
+    static constexpr std::size_t in_1_0 = 4;
+};
+template <> struct Members<Result> {
+    static constexpr auto all = std::make_tuple(
+        &Result::x, &Result::value, &Result::feasible, &Result::stop, &Result::trials, &Result::iterations,
+        &Result::lipschitz, &Result::evaluations, &Result::estimates, &Result::history, &Result::minima,
+        &Result::unvisited);
+    static constexpr std::size_t in_1_0 = 10;
+};
+template <> struct Members<Front> {
+    static constexpr auto all = std::make_tuple(&Front::points, &Front::result);
+    static constexpr std::size_t in_1_0 = 2;
+};
+
+#ifdef AGP_SOURCE_1_0
+template <class T> using MemberCount = std::integral_constant<std::size_t, Members<T>::in_1_0>;
+#else
+template <class T> using MemberCount = std::tuple_size<decltype(Members<T>::all)>;
+#endif
+
+template <std::size_t I, class T>
+using MemberType = std::remove_reference<decltype(std::declval<T &>().*std::get<I>(Members<T>::all))>;
+
+} // namespace detail
+
+template <std::size_t I, class T, class = decltype(detail::Members<std::decay_t<T>>::all)>
+constexpr auto &&get(T &&whole) {
+    return std::forward<T>(whole).*std::get<I>(detail::Members<std::decay_t<T>>::all);
+}
+
+AGP_DETAIL_END_RELEASE
+
 } // namespace agp
+
+namespace std {
+template <> struct tuple_size<agp::Variable> : agp::detail::MemberCount<agp::Variable> {};
+template <> struct tuple_size<agp::Problem> : agp::detail::MemberCount<agp::Problem> {};
+template <> struct tuple_size<agp::Result> : agp::detail::MemberCount<agp::Result> {};
+template <> struct tuple_size<agp::Front> : agp::detail::MemberCount<agp::Front> {};
+template <size_t I> struct tuple_element<I, agp::Variable> : agp::detail::MemberType<I, agp::Variable> {};
+template <size_t I> struct tuple_element<I, agp::Problem> : agp::detail::MemberType<I, agp::Problem> {};
+template <size_t I> struct tuple_element<I, agp::Result> : agp::detail::MemberType<I, agp::Result> {};
+template <size_t I> struct tuple_element<I, agp::Front> : agp::detail::MemberType<I, agp::Front> {};
+} // namespace std
 
 #endif

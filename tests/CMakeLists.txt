@@ -8,6 +8,7 @@ set(AGP_IN_TEMP "${CMAKE_CURRENT_SOURCE_DIR}/in-temp.sh")
 # What goes before a program's path in a command. CMake adds it itself only where a target's name comes first.
 set(emulator ${CMAKE_CROSSCOMPILING_EMULATOR})
 
+find_package(Python3 3.9 QUIET COMPONENTS Interpreter)
 agp_add_folders(platform release)
 if(MSVC OR CMAKE_HOST_WIN32)
     agp_leave_out("they need GCC or Clang, and a Unix shell"
@@ -22,7 +23,6 @@ function(agp_test_uses_cargo name)
         ENVIRONMENT "CARGO_TARGET_DIR=${AGP_CARGO_TARGET_DIR};PATH=${rust_bin}:$ENV{PATH}")
 endfunction()
 
-find_package(Python3 3.9 QUIET COMPONENTS Interpreter)
 if(Python3_FOUND)
     agp_add_folders(abi)
 else()

@@ -4,6 +4,7 @@
 #include <agp.hpp>
 
 namespace agp::compat::detail {
+AGP_DETAIL_BEGIN_RELEASE
 
 inline constexpr std::uint64_t no_limit = UINT64_MAX;
 
@@ -32,4 +33,5 @@ inline Problem on_line(double (*f)(double), double a, double b) {
     return {{a}, {b}, f ? Function([f](Point x) { return f(x[0]); }) : nullptr};
 }
 
+AGP_DETAIL_END_RELEASE
 } // namespace agp::compat::detail

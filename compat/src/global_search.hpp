@@ -6,6 +6,7 @@
 #include "arguments.hpp"
 
 namespace agp::compat::detail {
+AGP_DETAIL_BEGIN_RELEASE
 
 struct GlobalSearch {
     double (*f)(double);
@@ -46,4 +47,5 @@ private:
     }
 };
 
+AGP_DETAIL_END_RELEASE
 } // namespace agp::compat::detail

@@ -10,6 +10,8 @@ using namespace optimizercore;
 
 namespace {
 
+static_assert(OptimizerParameters().eps == 0.01 && OptimizerParameters{50, 4}.numberOfThreads == 4);
+
 struct ConstFunction : OptimizerFunction {
     problems::Function f;
     explicit ConstFunction(problems::Function f) : f(std::move(f)) {}

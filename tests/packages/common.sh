@@ -64,7 +64,7 @@ check_library() {
     [[ $dynamic == *'soname: [libagp.so.1]'* ]] || fail "the soname has changed"
     [[ $dynamic != *libmpi* ]] || fail "the library needs MPI"
     [[ $dynamic != *PATH\)* ]] || fail "the library has a search path"
-    "$checkout/tests/packages/release-1.0/run.sh" "$1" "$version"
+    "$checkout/tests/packages/releases.sh" "$1" "$version"
 }
 
 # use_with_cmake [CMAKE ARGUMENT...]: from C, C++ and Fortran, shared and static.

@@ -1,5 +1,5 @@
-// `logs FOLDER` checks that each log in the folder opens whole, and can be continued and opened again.
-// `logs --write FOLDER` makes such a folder, once, with the release that is to be pinned.
+// `logs RELEASE FOLDER` checks that each of the release's logs opens whole, and can be continued and opened again.
+// `logs --write RELEASE FOLDER` makes such a folder, once, with the release that is to be pinned.
 #include <algorithm>
 #include <cstring>
 #include <fstream>
@@ -19,6 +19,10 @@ struct Log {
     const char *name;
     agp_method method;
     Shape shape;
+    const char *since = "1.0";
+    agp_scheme scheme = AGP_SCHEME_BATCH;
+    uint32_t batch = 0;
+    bool maximize = false;
 };
 
 const Log logs[] = {
@@ -29,6 +33,12 @@ const Log logs[] = {
     {"classic-constraints", AGP_METHOD_CLASSIC, {2, 2, false, false, {}}},
     {"classic-sweep", AGP_METHOD_CLASSIC, {2, 2, false, false, {-2, -0.5}}},
     {"nested", AGP_METHOD_NESTED, {2, 1, true, false, {}}},
+    {"auto-async", AGP_METHOD_AUTO, {2, 1, true, false, {}}, "1.1", AGP_SCHEME_ASYNC},
+    {"auto-kinds", AGP_METHOD_AUTO, {3, 1, false, false, {}, 3}, "1.1"},
+    {"auto-maximum", AGP_METHOD_AUTO, {2, 1, false, false, {}}, "1.1", AGP_SCHEME_BATCH, 4, true},
+    {"auto-evaluator", AGP_METHOD_AUTO, {2, 0, true, false, {}, 0, true, 1}, "1.1"},
+    {"auto-fit", AGP_METHOD_AUTO, {3, 0, false, false, {}, 3, true, 1, 5}, "1.1"},
+    {"classic-rounds", AGP_METHOD_CLASSIC, {1, 0, false, false, {}}, "1.1", AGP_SCHEME_BATCH, 3},
 };
 
 // The history of a search with this log, and the number of calls that it made.
@@ -38,9 +48,10 @@ std::pair<Rows, size_t> run(const Log &log, const std::string &path, size_t tria
     agp_options_init(&options);
     options.method = log.method, options.max_trials = trials, options.run_to_limit = true;
     options.log_path = path.c_str(), options.resume = true, options.history = history.list;
+    options.batch = log.batch, options.maximize = log.maximize;
     size_t calls = 0;
     agp_result result;
-    must(solve(log.shape, options, AGP_SCHEME_BATCH, 1, &calls, front.list, result));
+    must(solve(log.shape, options, log.scheme, 1, &calls, front.list, result));
     return {history.rows(), calls};
 }
 
@@ -59,7 +70,7 @@ std::vector<std::string> sorted(const Rows &rows) {
     return lines;
 }
 
-// The decimal cells of a version 1 log, read without the library.
+// The decimal cells of a log, read without the library.
 Rows decimals(const std::string &path) {
     std::ifstream file(path);
     std::string line;
@@ -74,10 +85,13 @@ Rows decimals(const std::string &path) {
     return rows;
 }
 
-bool check(const Log &log, const std::string &original) {
-    const std::string copy = std::string(log.name) + ".csv";
+bool check(const Log &log, const char *release, const std::string &original) {
+    const std::string copy = std::string(log.name) + "-" + release + ".csv";
     std::ofstream(copy, std::ios::binary) << std::ifstream(original, std::ios::binary).rdbuf();
-    const auto expected = sorted(decimals(original));
+    Rows written = decimals(original);
+    // A history has the residuals' sum of squares, which the log has before them.
+    for (auto &row : written) row.resize(row.size() - log.shape.residuals);
+    const auto expected = sorted(written);
     const auto [opened, calls_to_open] = run(log, copy, logged);
     const auto longer = sorted(run(log, copy, continued).first);
     const auto [reopened, calls_to_reopen] = run(log, copy, continued);
@@ -98,15 +112,17 @@ bool check(const Log &log, const std::string &original) {
 }  // namespace
 
 int main(int argc, char **argv) {
-    const bool write = argc == 3 && std::strcmp(argv[1], "--write") == 0;
-    if (argc != 2 && !write) return 2;
+    const bool write = argc == 4 && std::strcmp(argv[1], "--write") == 0;
+    if (argc != 3 && !write) return 2;
+    const char *release = argv[argc - 2];
     bool whole = true;
     for (const Log &log : logs) {
+        if (std::strcmp(log.since, release) > 0) continue;
         const std::string path = std::string(argv[argc - 1]) + "/" + log.name + ".csv";
         if (write) {
             run(log, path, logged);
         } else {
-            whole &= check(log, path);
+            whole &= check(log, release, path);
         }
     }
     return !whole;

@@ -51,6 +51,25 @@ struct Shape {
     bool holes = false;
     bool second_fixed = false;
     std::vector<double> sweep;
+    // Since release 1.1. Of three variables, this many have a name and a kind: logarithmic, integer and category.
+    size_t named = 0;
+    bool has_evaluator = false;
+    size_t equalities = 0, residuals = 0;
+};
+
+// Two constraints, and then the objective or the residuals.
+struct Model {
+    const Shape &shape;
+    size_t *calls;
+
+    static int32_t evaluate(const double *x, size_t n, double *values, void *data) {
+        const Model &model = *static_cast<const Model *>(data);
+        values[0] = in_ball(x, n, model.calls);
+        values[1] = off_centre(x, n, nullptr);
+        values[2] = wells(x, n, nullptr);
+        for (size_t k = 1; k < model.shape.residuals; k++) values[2 + k] = x[k % n] - 0.125 * double(k);
+        return model.shape.holes && x[0] > 1.5;
+    }
 };
 
 // Solves the problem, or sweeps it, and leaves a sweep's front in `front`.
@@ -58,11 +77,20 @@ inline agp_status solve(const Shape &shape, const agp_options &options, agp_sche
                         size_t *calls, agp_trials *front, agp_result &result) {
     std::vector<double> lower(shape.variables, -1.7), upper(shape.variables, 2.1), x(shape.variables);
     if (shape.second_fixed) lower[1] = upper[1] = 0.9;
+    if (shape.named > 0) lower = {1e-3, -2, 0}, upper = {2.1, 3, 2};
     agp_problem *problem = nullptr;
     must(agp_problem_new(shape.variables, lower.data(), upper.data(), &problem));
+    const agp_variable kinds[] = {AGP_VARIABLE_LOG, AGP_VARIABLE_INTEGER, AGP_VARIABLE_CATEGORY};
+    const char *const names[] = {"rate, per \"s\"", "=turns", nullptr};
+    for (size_t i = 0; i < shape.named; i++) must(agp_problem_set_variable(problem, i, kinds[i], names[i]));
+    Model model{shape, calls};
+    if (shape.has_evaluator) {
+        must(agp_problem_set_evaluator(problem, Model::evaluate, &model, 2 - shape.equalities, shape.equalities,
+                                       shape.residuals));
+    }
     if (shape.constraints > 0) must(agp_problem_add_constraint(problem, in_ball, calls));
     if (shape.constraints > 1) must(agp_problem_add_constraint(problem, off_centre, calls));
-    must(agp_problem_set_objective(problem, shape.holes ? wells_with_holes : wells, calls));
+    if (!shape.has_evaluator) must(agp_problem_set_objective(problem, shape.holes ? wells_with_holes : wells, calls));
     const agp_status status =
         shape.sweep.empty()
             ? agp_solve_threads(problem, &options, scheme, threads, x.data(), &result)

@@ -1,5 +1,5 @@
-// Prints a line for each classic and nested search: its trial counts, its stops, and a hash of every trial.
-// trials.txt is this program's output when linked to release 1.0, and must never change.
+// `trials RELEASE` prints a line for each classic and nested search that was new in the release: its trial counts,
+// its stops, and a hash of every trial. RELEASE/trials.txt is the output with that release's library.
 #include <algorithm>
 #include <cinttypes>
 #include <cstring>
@@ -44,6 +44,15 @@ const Setting settings[] = {
     {"starts", [](Shape &s, agp_options &o) { s.constraints = 1, o.starts = starts, o.start_count = 3; }},
     {"sweep", [](Shape &s, agp_options &o) { s.constraints = 2, s.sweep = {-1, 0.5, -2}, o.eps_rel = 0.05; }},
     {"to-limit", [](Shape &, agp_options &o) { o.run_to_limit = true, o.eps = 0.5, o.r = 2.2, o.max_level_trials = 12; }},
+};
+
+const Setting settings_of_1_1[] = {
+    {"blended", [](Shape &s, agp_options &o) { s.constraints = o.tuning % 3, o.tuning = AGP_TUNING_BLENDED; }},
+    {"curves", [](Shape &s, agp_options &o) { s.variables = 3, s.constraints = 1, o.curves = 4; }},
+    {"blocks", [](Shape &s, agp_options &o) { s.variables = 4, o.block_size = 2, o.max_level_trials = 30; }},
+    {"maximum", [](Shape &s, agp_options &o) { s.constraints = 1, o.maximize = true, o.patience = 80; }},
+    {"logarithmic", [](Shape &s, agp_options &) { s.variables = 3, s.named = 1; }},
+    {"evaluator", [](Shape &s, agp_options &) { s.has_evaluator = s.holes = true; }},
 };
 
 constexpr uint64_t empty_hash = 0xcbf29ce484222325;
@@ -103,7 +112,8 @@ void print(const char *method, const agp_options &base, const Setting &setting, 
 
 }  // namespace
 
-int main() {
+int main(int argc, char **argv) {
+    if (argc != 2) return 2;
     const struct {
         const char *name;
         agp_method method;
@@ -116,8 +126,12 @@ int main() {
         agp_options options;
         agp_options_init(&options);
         options.method = method.method, options.curve = method.curve;
-        for (const Setting &setting : settings) {
-            for (const Scheme &scheme : schemes) print(method.name, options, setting, scheme);
+        if (std::strcmp(argv[1], "1.0") == 0) {
+            for (const Setting &setting : settings) {
+                for (const Scheme &scheme : schemes) print(method.name, options, setting, scheme);
+            }
+        } else {
+            for (const Setting &setting : settings_of_1_1) print(method.name, options, setting, schemes[1]);
         }
     }
 }

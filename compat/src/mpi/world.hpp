@@ -5,6 +5,7 @@
 #include <agp_mpi.h>
 
 namespace agp::compat::detail {
+AGP_DETAIL_BEGIN_RELEASE
 
 inline Ranks<MPI_Comm> world(agp_scheme scheme) { return {MPI_COMM_WORLD, scheme}; }
 
@@ -17,4 +18,5 @@ inline std::uint64_t world_size() {
     return static_cast<std::uint64_t>(size);
 }
 
+AGP_DETAIL_END_RELEASE
 } // namespace agp::compat::detail

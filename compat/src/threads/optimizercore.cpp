@@ -1,5 +1,4 @@
-#include <agp/compat/OptimizerAlgorithm.hpp>
-#include <agp/compat/OptimizerAlgorithmUnconstrained.hpp>
+#include <agp/compat/detail/optimizer_algorithm.hpp>
 
 #include <algorithm>
 #include <climits>
@@ -110,8 +109,7 @@ void OptimizerSearchSequence::GetPoint(int index, double *x) const {
     std::copy(point.begin(), point.end(), x);
 }
 
-void OptimizerAlgorithmUnconstrained::SetTask(OptimizerFunctionPtr function,
-                                              OptimizerSpaceTransformation space) {
+void detail::Algorithm::set_task(OptimizerFunctionPtr function, const OptimizerSpaceTransformation &space) {
     task_ = {std::make_shared<OptimizerFunctionPtr>(std::move(function)), 0,
              static_cast<unsigned>(space.GetDomainDimension()), space.GetLeftDomainBound(),
              space.GetRightDomainBound()};

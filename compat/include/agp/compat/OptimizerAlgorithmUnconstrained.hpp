@@ -8,12 +8,18 @@ namespace optimizercore {
 
 class OptimizerAlgorithmUnconstrained : public detail::Algorithm {
 public:
-    void SetTask(OptimizerFunctionPtr function, OptimizerSpaceTransformation space);
+    AGP_DETAIL_IMPLICIT_MEMBERS(OptimizerAlgorithmUnconstrained);
+
+    AGP_DETAIL_SINCE_1_1 void SetTask(OptimizerFunctionPtr function, OptimizerSpaceTransformation space) {
+        set_task(std::move(function), space);
+    }
     // This copies r[0].
-    void SetParameters(OptimizerParameters parameters) { set_parameters(parameters, true); }
+    AGP_DETAIL_SINCE_1_1 void SetParameters(OptimizerParameters parameters) {
+        set_parameters(parameters, true);
+    }
 
     // The last search's estimate, also when an exception ended it.
-    double GetLipschitzConst() const { return estimates_.empty() ? 0 : estimates_.back(); }
+    AGP_DETAIL_SINCE_1_1 double GetLipschitzConst() const { return estimates_.empty() ? 0 : estimates_.back(); }
 };
 
 } // namespace optimizercore

@@ -10,6 +10,8 @@ namespace optimizercore {
 
 class OptimizerResult {
 public:
+    AGP_DETAIL_IMPLICIT_MEMBERS(OptimizerResult);
+
     OptimizerSolution GetSolution() const { return solution_; }
 
     // The functions are the constraints, and then the objective. Another number throws std::out_of_range.

@@ -16,6 +16,7 @@ namespace agp::compat {
 using OnException = std::function<void(std::exception_ptr)>;
 
 namespace detail {
+AGP_DETAIL_BEGIN_RELEASE
 
 // Which of Globalizer's members a class has.
 template <class Source, template <class> class Call, class = void> constexpr bool has = false;
@@ -125,7 +126,10 @@ template <class Source> auto read_vectors(Source &source, Problem &problem) {
     };
 }
 
+AGP_DETAIL_END_RELEASE
 } // namespace detail
+
+AGP_DETAIL_BEGIN_RELEASE
 
 /// Wraps an object with GetDimension(), GetNumberOfConstraints(), GetBounds and CalculateFunctionals, in
 /// their forms for arrays or for vectors. The object is not copied, and must outlive the problem.
@@ -163,6 +167,8 @@ template <class Source> Problem globalizer_problem(const Source &&source, const 
 template <class Source> std::vector<std::string> globalizer_choices(Source &source, Point x) {
     return detail::chosen(detail::choices_of(source), x);
 }
+
+AGP_DETAIL_END_RELEASE
 
 } // namespace agp::compat
 

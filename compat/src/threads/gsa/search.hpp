@@ -7,6 +7,7 @@
 #include "../../replaceable.hpp"
 
 namespace agp::compat::detail {
+AGP_DETAIL_BEGIN_RELEASE
 
 // The OpenMP build's count. It is the same on every machine, and so are the answers.
 inline constexpr std::uint32_t gsa_shares = 12;
@@ -20,4 +21,5 @@ inline double gsa(const double *inter, double (*fun)(double), double r, double e
     return solve(on_line(fun, inter[0], inter[1]), options, threads).x[0];
 }
 
+AGP_DETAIL_END_RELEASE
 } // namespace agp::compat::detail

@@ -23,6 +23,7 @@ public:
     OptimizerSearchSequence GetSearchSequence() const { return sequence_; }
 
 protected:
+    void set_task(OptimizerFunctionPtr function, const OptimizerSpaceTransformation &space);
     void set_parameters(OptimizerParameters parameters, bool has_one_function);
 
     OptimizerTask task_;

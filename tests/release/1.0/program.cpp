@@ -5,8 +5,6 @@
 #include <cstdlib>
 #include <string>
 
-static_assert(AGP_VERSION_MAJOR == 1 && AGP_VERSION_MINOR == 0, "This needs the headers of release 1.0");
-
 namespace {
 
 void check(bool holds, const char *what) {

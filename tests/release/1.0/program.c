@@ -5,10 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#if AGP_VERSION_MAJOR != 1 || AGP_VERSION_MINOR != 0
-#error "This needs the headers of release 1.0"
-#endif
-
 #define CHECK(condition) check(condition, #condition, __LINE__)
 static void check(bool holds, const char *text, int line) {
     if (holds) return;

@@ -1,0 +1,624 @@
+// agp for C++17: lambdas, values in place of handles, and errors as exceptions. Header-only.
+// To run on MPI ranks, include agp_mpi.h as well, before or after this header.
+#ifndef AGP_HPP
+#define AGP_HPP
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <exception>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+#include "agp.h"
+
+namespace agp {
+
+/// A view of a point's coordinates. A function may take it as a `const double *` or a vector instead.
+class Point {
+public:
+    Point(const double *data, std::size_t size) : data_(data), size_(size) {}
+    Point(const std::vector<double> &x) : Point(x.data(), x.size()) {}
+
+    std::size_t size() const { return size_; }
+    const double *data() const { return data_; }
+    const double *begin() const { return data_; }
+    const double *end() const { return data_ + size_; }
+    operator const double *() const { return data_; } // also gives x[i]
+    operator std::vector<double>() const { return std::vector<double>(begin(), end()); }
+
+private:
+    const double *data_;
+    std::size_t size_;
+};
+
+using Function = std::function<double(Point)>;
+
+/// Writes every value at a point: the inequalities, the equalities, and then the objective or the residuals.
+/// They are NaN beforehand, so it leaves them alone where the problem is undefined.
+using Evaluator = std::function<void(Point, double *values)>;
+
+/// The kind of a variable, and its name in the log.
+struct Variable {
+    agp_variable kind = AGP_VARIABLE_REAL;
+    std::string name = {};
+    /// For an INTEGER or a CATEGORY: if not empty, the numbers that it takes, in place of those within its
+    /// bounds. Only the log differs: it holds their places in this list.
+    std::vector<double> values = {};
+};
+
+/// Threads of the caller's own, which evaluate in place of agp's: see agp_problem_set_team.
+struct Team {
+    agp_team run = nullptr;
+    void *data = nullptr;
+    std::uint32_t usual_size = 0; ///< What a count of 0 in Threads stands for; 0 is the cores.
+};
+
+#ifdef _OPENMP
+/// The program's OpenMP threads, for functions that use omp_get_thread_num() or threadprivate data.
+inline Team openmp_team() {
+    const auto run = [](std::uint32_t threads, agp_team_work work, void *job, void *) {
+        // A nested region would number its threads from 0 again, as those of the outer one are.
+        if (omp_in_parallel()) return work(job, 1);
+        const int count = static_cast<int>(threads);
+#pragma omp parallel num_threads(count)
+        work(job, static_cast<std::uint32_t>(omp_get_num_threads()));
+    };
+    return {run, nullptr, static_cast<std::uint32_t>(omp_get_max_threads())};
+}
+#endif
+
+/// The least `objective` over a box, where each of `constraints`, checked in order, is at most 0.
+struct Problem {
+    std::vector<double> lower, upper;
+    Function objective = {};
+    std::vector<Function> constraints = {};
+    Team team = {};
+    /// One call for every value, in place of `objective` and `constraints`: see agp_problem_set_evaluator.
+    Evaluator evaluator = {};
+    std::size_t inequalities = 0, equalities = 0, residuals = 0; ///< How many of each the evaluator gives.
+    std::vector<Variable> variables = {};                        ///< Empty, or one for each variable.
+};
+
+/// An agp_trial that owns its numbers.
+struct Trial {
+    std::vector<double> x;
+    std::vector<double> values; ///< The constraints and then the objective, as far as evaluated.
+    double value = 0;           ///< The last of `values`.
+    double position = 0;        ///< Along the curve, from 0 to 1; NaN if the method has none.
+    bool feasible = false;
+};
+
+/// An agp_result with the whole point and the search's other outputs.
+struct Result {
+    std::vector<double> x;
+    double value = 0;
+    bool feasible = false;
+    agp_stop stop = AGP_STOP_NONE;
+    std::uint64_t trials = 0, iterations = 0;
+    double lipschitz = 0;
+    std::vector<std::uint64_t> evaluations; ///< Calls of each constraint and then the objective.
+    std::vector<double> estimates;          ///< Their Hoelder estimates.
+    std::vector<Trial> history;             ///< With Options::keep_history; under MPI on rank 0 only.
+    std::vector<Trial> minima = {};         ///< With Options::keep_minima: the local minima, best first.
+    double unvisited = 1;                   ///< As in agp_result.
+};
+
+/// The fields of agp_options, initialised. Its callback and its outputs have C++ forms instead.
+struct Options : agp_options {
+    Options() : agp_options() { agp_options_init(this); }
+
+    /// Sees every trial, one call at a time, and returns true to stop the search.
+    std::function<bool(const Trial &)> observer;
+    bool keep_history = false;
+    bool keep_minima = false;
+    /// Receives the best point so far when an exception of any type ends the search.
+    std::optional<Result> *best_on_throw = nullptr;
+
+private:
+    using agp_options::estimates;
+    using agp_options::evaluations;
+    using agp_options::history;
+    using agp_options::minima;
+    using agp_options::observer_data;
+    using agp_options::size;
+};
+
+/// A failure of the library. `what()` names the cause.
+class Error : public std::runtime_error {
+public:
+    Error(agp_status status, const std::string &message, std::optional<Result> best = std::nullopt)
+        : std::runtime_error(message), status_(status),
+          best_(best ? std::make_shared<const Result>(std::move(*best)) : nullptr) {}
+
+    agp_status status() const noexcept { return status_; }
+    /// The best point so far, or null if there is none.
+    const Result *best() const noexcept { return best_.get(); }
+
+private:
+    agp_status status_;
+    std::shared_ptr<const Result> best_; // shared, so that copying the exception cannot throw
+};
+
+/// Workers: threads of this process. A count of 0 means the cores that it may use.
+struct Threads {
+    Threads(std::uint32_t threads = 0, agp_scheme shared_by = AGP_SCHEME_BATCH)
+        : count(threads), scheme(shared_by) {}
+    /// The count comes first. A scheme in its place would pass for a number of threads.
+    Threads(decltype(AGP_SCHEME_BATCH), std::uint32_t = 0) = delete;
+
+    std::uint32_t count;
+    agp_scheme scheme;
+};
+
+/// Workers: the ranks of an MPI_Comm. A template, so that this header needs no mpi.h.
+template <class Comm> struct Ranks {
+    Comm comm;
+    agp_scheme scheme = AGP_SCHEME_BATCH;
+};
+template <class Comm> Ranks(Comm) -> Ranks<Comm>;
+template <class Comm> Ranks(Comm, agp_scheme) -> Ranks<Comm>;
+
+/// Workers: groups of the ranks of `comm`, for functions that are collective over this rank's `group`.
+template <class Comm> struct Groups {
+    Comm comm, group;
+    agp_scheme scheme = AGP_SCHEME_BATCH;
+};
+template <class Comm> Groups(Comm, Comm) -> Groups<Comm>;
+template <class Comm> Groups(Comm, Comm, agp_scheme) -> Groups<Comm>;
+
+/// What a Pareto sweep found.
+struct Front {
+    std::vector<Trial> points; ///< The non-dominated feasible trials, by rising bounded criterion.
+    Result result;
+};
+
+namespace detail {
+
+struct Free {
+    void operator()(agp_problem *problem) const { agp_problem_free(problem); }
+    void operator()(agp_search *search) const { agp_search_free(search); }
+    void operator()(agp_trials *trials) const { agp_trials_free(trials); }
+};
+template <class T> using Handle = std::unique_ptr<T, Free>;
+
+inline void check(agp_status status) {
+    if (status < 0) throw Error(status, agp_last_error());
+}
+
+inline void check_size(const char *name, std::size_t size, std::size_t n) {
+    if (size != n) {
+        throw Error(AGP_ERROR_ARGUMENT, std::string(name) + " has " + std::to_string(size) +
+                                            " coordinates, but lower has " + std::to_string(n));
+    }
+}
+
+// Translates between the listed values of variables, which the caller sees, and their places, which the
+// library sees.
+class ValueLists {
+public:
+    ValueLists() = default;
+    explicit ValueLists(const std::vector<Variable> &variables) : n_(variables.size()) {
+        for (std::size_t i = 0; i < n_; ++i) {
+            if (!variables[i].values.empty()) lists_.emplace_back(i, variables[i].values);
+        }
+    }
+
+    bool empty() const { return lists_.empty(); }
+
+    std::vector<double> values(std::vector<double> x) const {
+        for (const auto &[i, list] : lists_) {
+            if (!std::isnan(x[i])) x[i] = list[static_cast<std::size_t>(x[i])];
+        }
+        return x;
+    }
+
+    // For any number of points, one after another.
+    std::vector<double> places(std::vector<double> x) const {
+        for (const auto &[i, list] : lists_) {
+            for (std::size_t k = i; k < x.size(); k += n_) {
+                const auto found = std::find(list.begin(), list.end(), x[k]);
+                if (found == list.end()) {
+                    throw Error(AGP_ERROR_ARGUMENT, std::to_string(x[k]) +
+                                                        " is not among the values of variable " +
+                                                        std::to_string(i));
+                }
+                x[k] = static_cast<double>(found - list.begin());
+            }
+        }
+        return x;
+    }
+
+private:
+    std::size_t n_ = 0;
+    std::vector<std::pair<std::size_t, std::vector<double>>> lists_;
+};
+
+inline Trial own(const agp_trial &trial, const ValueLists &lists) {
+    return {lists.values(Point(trial.x, trial.n)), Point(trial.values, trial.count), trial.value,
+            trial.position, trial.feasible};
+}
+
+inline Handle<agp_trials> new_trials() {
+    agp_trials *trials = nullptr;
+    check(agp_trials_new(&trials));
+    return Handle<agp_trials>(trials);
+}
+
+inline std::vector<Trial> own(const agp_trials *trials, const ValueLists &lists) {
+    std::vector<Trial> owned(trials ? agp_trials_count(trials) : 0);
+    for (std::size_t i = 0; i < owned.size(); ++i) {
+        agp_trial trial{};
+        check(agp_trials_get(trials, i, &trial));
+        owned[i] = own(trial, lists);
+    }
+    return owned;
+}
+
+inline bool has_evaluator(const Problem &problem) {
+    return problem.evaluator || problem.inequalities || problem.equalities || problem.residuals;
+}
+
+// The problem's box and variables, without its functions.
+inline Handle<agp_problem> new_problem(const Problem &given) {
+    const std::size_t n = given.lower.size();
+    check_size("upper", given.upper.size(), n);
+    if (!given.variables.empty()) check_size("variables", given.variables.size(), n);
+    std::vector<double> lower = given.lower, upper = given.upper;
+    for (std::size_t i = 0; i < given.variables.size(); ++i) {
+        const Variable &variable = given.variables[i];
+        if (variable.values.empty()) continue;
+        if (variable.kind != AGP_VARIABLE_INTEGER && variable.kind != AGP_VARIABLE_CATEGORY) {
+            throw Error(AGP_ERROR_ARGUMENT,
+                        "variable " + std::to_string(i) + " has values, but is no integer or category");
+        }
+        lower[i] = 0, upper[i] = static_cast<double>(variable.values.size() - 1);
+    }
+    agp_problem *raw = nullptr;
+    check(agp_problem_new(n, lower.data(), upper.data(), &raw));
+    Handle<agp_problem> problem(raw);
+    for (std::size_t i = 0; i < given.variables.size(); ++i) {
+        check(agp_problem_set_variable(raw, i, given.variables[i].kind, given.variables[i].name.c_str()));
+    }
+    return problem;
+}
+
+// The number of constraints.
+inline std::size_t constraints_of(const Problem &problem) {
+    return problem.constraints.size() + problem.inequalities + problem.equalities;
+}
+
+// Everything that the C interface points to during one search. It cannot move.
+class Run {
+public:
+    agp_options options{};
+    agp_result summary{};
+    std::vector<double> x;
+    ValueLists lists;
+
+    void prepare(std::size_t n, std::size_t constraints, const Options &given) {
+        options = given;
+        if (!lists.empty() && given.starts) {
+            starts_ = lists.places(Point(given.starts, given.start_count * n));
+            options.starts = starts_.data();
+        }
+        best_on_throw_ = given.best_on_throw;
+        if (best_on_throw_) best_on_throw_->reset();
+        x.resize(n);
+        evaluations_.resize(constraints + 1);
+        estimates_.resize(constraints + 1);
+        if (given.keep_history) history_ = new_trials();
+        if (given.keep_minima) minima_ = new_trials();
+        observer_ = given.observer;
+        options.evaluations = evaluations_.data();
+        options.estimates = estimates_.data();
+        options.history = history_.get();
+        options.minima = minima_.get();
+        options.observer = observer_ ? observe : nullptr;
+        options.observer_data = this;
+    }
+
+    // Calls a function with the caller's form of one of the library's points.
+    template <class F> auto at(Point point, const F &function) const {
+        return lists.empty() ? function(point) : function(lists.values(point));
+    }
+
+    // An exception must not unwind through the library, so the first waits here for `finish`.
+    template <class T, class Body> T guard(T failure, Body &&body) noexcept {
+        try {
+            return body();
+        } catch (...) {
+            if (!failed_.exchange(true)) exception_ = std::current_exception();
+            return failure;
+        }
+    }
+
+    // Throws what ended a call, if anything did. `refresh` may bring `summary` up to date first.
+    template <class Refresh> void finish(agp_status status, Refresh &&refresh) {
+        const bool caught = failed_.exchange(false);
+        if (status >= 0 && !caught) return;
+        const std::string message = agp_last_error();
+        refresh();
+        std::optional<Result> best = best_so_far();
+        if (best_on_throw_) *best_on_throw_ = best;
+        if (caught) std::rethrow_exception(std::exchange(exception_, nullptr));
+        throw Error(status, message, std::move(best));
+    }
+
+    Result result(bool with_history = true) const {
+        return {lists.values(x), summary.value, summary.feasible, summary.stop, summary.trials,
+                summary.iterations, summary.lipschitz, evaluations_, estimates_,
+                own(with_history ? history_.get() : nullptr, lists), own(minima_.get(), lists),
+                summary.unvisited};
+    }
+
+private:
+    static std::int32_t observe(const agp_trial *trial, void *data) noexcept {
+        Run &run = *static_cast<Run *>(data);
+        return run.guard(-1, [&] { return run.observer_(own(*trial, run.lists)) ? 1 : 0; });
+    }
+
+    std::optional<Result> best_so_far() const {
+        if (summary.trials == 0 || std::isnan(summary.value)) return std::nullopt;
+        try {
+            return result();
+        } catch (const std::bad_alloc &) {
+            return result(false); // a search that ran out of memory has no room for a copy of its history
+        }
+    }
+
+    std::vector<std::uint64_t> evaluations_;
+    std::vector<double> estimates_, starts_;
+    Handle<agp_trials> history_, minima_;
+    std::function<bool(const Trial &)> observer_;
+    std::optional<Result> *best_on_throw_ = nullptr;
+    std::atomic<bool> failed_{false};
+    std::exception_ptr exception_;
+};
+
+// A Run in which the library calls the problem's functions.
+class Solve : public Run {
+public:
+    Handle<agp_problem> problem;
+    Handle<agp_trials> front;
+
+    // Never throws: a rank that cannot set up must still join the collective call. It does so with a
+    // null problem, which fails the call on every rank, and `finish` then throws the true cause.
+    Solve(const Problem &given, const Options &settings, bool with_front) noexcept {
+        guard(false, [&] {
+            if (settings.best_on_throw) settings.best_on_throw->reset();
+            Handle<agp_problem> bound = bind(given);
+            lists = ValueLists(given.variables);
+            prepare(given.lower.size(), constraints_of(given), settings);
+            if (with_front) front = new_trials();
+            problem = std::move(bound);
+            return true;
+        });
+    }
+
+    std::uint32_t threads(Threads on) const { return on.count ? on.count : usual_threads_; }
+
+    Result finish(agp_status status) {
+        Run::finish(status, [] {});
+        return result();
+    }
+
+private:
+    struct Binding {
+        const Function *function;
+        Run *run;
+    };
+
+    static double call(const double *point, std::size_t n, void *data) noexcept {
+        const Binding &bound = *static_cast<const Binding *>(data);
+        const auto body = [&] { return bound.run->at(Point(point, n), *bound.function); };
+        return bound.run->guard(agp_failure(), body);
+    }
+
+    static std::int32_t evaluate(const double *point, std::size_t n, double *values, void *data) noexcept {
+        Solve &run = *static_cast<Solve *>(data);
+        return run.guard(-1, [&] {
+            run.at(Point(point, n), [&](Point at) { (*run.evaluator_)(at, values); });
+            return 0;
+        });
+    }
+
+    Binding *bind(const Function &function, const std::string &name) {
+        if (!function) throw Error(AGP_ERROR_ARGUMENT, name + " is empty");
+        return &bindings_.emplace_back(Binding{&function, this});
+    }
+
+    Handle<agp_problem> bind(const Problem &given) {
+        Handle<agp_problem> bound = new_problem(given);
+        agp_problem *raw = bound.get();
+        if (has_evaluator(given)) {
+            if (!given.evaluator) throw Error(AGP_ERROR_ARGUMENT, "the evaluator is empty");
+            evaluator_ = &given.evaluator;
+            check(agp_problem_set_evaluator(raw, evaluate, this, given.inequalities, given.equalities,
+                                            given.residuals));
+        }
+        bindings_.reserve(given.constraints.size() + 1); // the library keeps their addresses
+        for (const Function &g : given.constraints) {
+            const std::string name = "constraints[" + std::to_string(bindings_.size()) + "]";
+            check(agp_problem_add_constraint(raw, call, bind(g, name)));
+        }
+        if (given.objective || !evaluator_) {
+            check(agp_problem_set_objective(raw, call, bind(given.objective, "the objective")));
+        }
+        check(agp_problem_set_team(raw, given.team.run, given.team.data));
+        usual_threads_ = given.team.usual_size;
+        return bound;
+    }
+
+    std::vector<Binding> bindings_;
+    const Evaluator *evaluator_ = nullptr;
+    std::uint32_t usual_threads_ = 0;
+};
+
+inline agp_status solve_on(Threads on, Solve &run) {
+    return agp_solve_threads(run.problem.get(), &run.options, on.scheme, run.threads(on), run.x.data(),
+                             &run.summary);
+}
+
+// The MPI calls are looked up where these templates are used; agp_mpi.h declares them.
+template <class Comm> agp_status solve_on(Ranks<Comm> on, Solve &run) {
+    return agp_solve_mpi(run.problem.get(), &run.options, on.scheme, on.comm, run.x.data(), &run.summary);
+}
+
+template <class Comm> agp_status solve_on(Groups<Comm> on, Solve &run) {
+    return agp_solve_mpi_groups(run.problem.get(), &run.options, on.scheme, on.comm, on.group, run.x.data(),
+                                &run.summary);
+}
+
+inline agp_status sweep_on(Threads on, const std::vector<double> &bounds, Solve &run) {
+    return agp_pareto(run.problem.get(), bounds.data(), bounds.size(), &run.options, on.scheme,
+                      run.threads(on), run.front.get(), &run.summary);
+}
+
+template <class Comm> agp_status sweep_on(Ranks<Comm> on, const std::vector<double> &bounds, Solve &run) {
+    return agp_pareto_mpi(run.problem.get(), bounds.data(), bounds.size(), &run.options, on.scheme, on.comm,
+                          run.front.get(), &run.summary);
+}
+
+} // namespace detail
+
+/// Finds the problem's global minimum, on this thread unless `workers` is Threads, Ranks or Groups.
+template <class Workers = Threads>
+Result solve(const Problem &problem, const Options &options = {}, Workers workers = Threads{1}) {
+    detail::Solve run(problem, options, false);
+    return run.finish(detail::solve_on(workers, run));
+}
+
+/// Finds the global minimum of `f(double)` over [a, b]. `f` is not copied.
+template <class F, class Workers = Threads>
+Result minimize(F &&f, double a, double b, const Options &options = {}, Workers workers = Threads{1}) {
+    return agp::solve({{a}, {b}, [&f](Point x) -> double { return f(*x.data()); }}, options, workers);
+}
+
+/// Minimises the objective with the last inequality's function held at or below each bound in turn.
+template <class Workers = Threads>
+Front pareto(const Problem &problem, const std::vector<double> &bounds, const Options &options = {},
+             Workers workers = Threads{1}) {
+    detail::Solve run(problem, options, true);
+    Result result = run.finish(detail::sweep_on(workers, bounds, run));
+    return {detail::own(run.front.get(), run.lists), std::move(result)};
+}
+
+/// A point that a Search wants evaluated.
+struct Request {
+    std::uint64_t ticket = 0;
+    std::vector<double> x;
+};
+
+/// A search whose points the caller evaluates. It can be moved; use it from one thread at a time.
+class Search {
+public:
+    Search(const std::vector<double> &lower, const std::vector<double> &upper, const Options &options = {},
+           std::size_t constraints = 0)
+        : state_(std::make_unique<State>()) {
+        detail::check_size("upper", upper.size(), lower.size());
+        state_->prepare(lower.size(), constraints, options);
+        agp_search *raw = nullptr;
+        const agp_status status =
+            agp_search_new(lower.size(), lower.data(), upper.data(), constraints, &state_->options, &raw);
+        state_->search.reset(raw);
+        finish(status);
+    }
+
+    /// A search of any problem. Its functions are never called, and may be empty.
+    /// It is a template so that a list in braces always means bounds.
+    template <class P, class = std::enable_if_t<std::is_same_v<P, Problem>>>
+    explicit Search(const P &problem, const Options &options = {}) : state_(std::make_unique<State>()) {
+        const detail::Handle<agp_problem> shape = detail::new_problem(problem);
+        if (detail::has_evaluator(problem)) {
+            detail::check(agp_problem_set_evaluator(shape.get(), nullptr, nullptr, problem.inequalities,
+                                                    problem.equalities, problem.residuals));
+        }
+        const agp_function uncalled = [](const double *, std::size_t, void *) { return agp_failure(); };
+        for (std::size_t k = 0; k < problem.constraints.size(); ++k) {
+            detail::check(agp_problem_add_constraint(shape.get(), uncalled, nullptr));
+        }
+        state_->lists = detail::ValueLists(problem.variables);
+        state_->prepare(problem.lower.size(), detail::constraints_of(problem), options);
+        agp_search *raw = nullptr;
+        const agp_status status = agp_search_for(shape.get(), &state_->options, &raw);
+        state_->search.reset(raw);
+        finish(status);
+    }
+
+    /// The next point. There is none when the search is `done()`, or needs an answer first.
+    std::optional<Request> ask() {
+        Request request{0, state().x};
+        const agp_status status = agp_search_ask(handle(), request.x.data(), &request.ticket);
+        finish(status);
+        state().done = status == AGP_DONE;
+        if (status != AGP_OK) return std::nullopt;
+        return Request{request.ticket, state().lists.values(std::move(request.x))};
+    }
+
+    /// Whether the last `ask()` found the search over.
+    bool done() const { return state().done; }
+
+    /// Answers a request: the constraints up to the first one violated, and if none is, the objective.
+    /// For a problem with an evaluator: all of that one's values.
+    void tell(std::uint64_t ticket, const std::vector<double> &values) {
+        finish(agp_search_tell(handle(), ticket, values.data(), values.size()));
+    }
+
+    /// Withdraws a request that will get no answer.
+    void give_up(std::uint64_t ticket) { finish(agp_search_give_up(handle(), ticket)); }
+
+    /// Adds a trial that the search did not ask for.
+    void add(const std::vector<double> &x, const std::vector<double> &values) {
+        detail::check_size("x", x.size(), state().x.size());
+        finish(agp_search_add(handle(), state().lists.places(x).data(), values.data(), values.size()));
+    }
+
+    /// The best point so far. If a failure has ended the search, this throws an Error that holds it.
+    Result result() {
+        state().finish(refresh(), [] {});
+        return state().result();
+    }
+
+    /// `result()` without a copy of the history, for a loop that looks after every trial.
+    Result best() {
+        state().finish(refresh(), [] {});
+        return state().result(false);
+    }
+
+private:
+    struct State : detail::Run {
+        detail::Handle<agp_search> search;
+        bool done = false;
+    };
+
+    State &state() const {
+        if (!state_) throw Error(AGP_ERROR_ARGUMENT, "the Search has been moved from");
+        return *state_;
+    }
+
+    agp_search *handle() const { return state().search.get(); }
+    agp_status refresh() { return agp_search_result(handle(), state().x.data(), &state().summary); }
+
+    void finish(agp_status status) {
+        state().finish(status, [this] { refresh(); });
+    }
+
+    std::unique_ptr<State> state_;
+};
+
+} // namespace agp
+
+#endif
