@@ -147,14 +147,16 @@ TEST(Exceptions, StopTheSearchAndKeepTheBestPoint) {
 
 TEST(Exceptions, ComeFromPoolThreads) {
     const auto caller = std::this_thread::get_id();
-    const auto f = [&](double x) {
+    const auto f = [&](agp::Point x) {
         if (std::this_thread::get_id() != caller) throw Thrown{1};
         std::this_thread::sleep_for(std::chrono::milliseconds(2)); // slow enough for the pool to start
-        return sines.f(x);
+        return bowl(x);
     };
+    // Only the exception ends this search, however late the pool's threads first run.
+    agp::Options options = classic(0);
+    options.run_to_limit = true;
     for (const agp_scheme scheme : {AGP_SCHEME_BATCH, AGP_SCHEME_SEGMENTS, AGP_SCHEME_ASYNC}) {
-        EXPECT_THROW(agp::minimize(f, sines.a, sines.b, classic(1e-7), agp::Threads{4, scheme}), Thrown)
-            << scheme;
+        EXPECT_THROW(agp::solve({{-1, -1}, {1, 1}, f}, options, agp::Threads{4, scheme}), Thrown) << scheme;
     }
 }
 
