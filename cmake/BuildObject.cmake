@@ -42,30 +42,6 @@ function(select_mpi)
     endif()
 endfunction()
 
-# Gathers the licences of the crates that are linked in. `messages` are cargo's, and name their folders.
-function(write_notices messages selection)
-    run("${cargo}" tree --locked ${selection} --edges normal,no-proc-macro --prefix none --format "{p} {l}")
-    # The first line, which no newline precedes, is agp itself.
-    string(REGEX MATCHALL "\n[^ \n]+ v[^(\n]*" crates "${output}")
-    list(TRANSFORM crates STRIP)
-    list(REMOVE_DUPLICATES crates)
-    list(SORT crates)
-    set(text "libagp contains Rust's standard library (MIT OR Apache-2.0) and these crates.\n")
-    foreach(crate IN LISTS crates)
-        string(APPEND text "\n==== ${crate}\n")
-        string(REGEX MATCH "^([^ ]+) v([^ +]+)" match "${crate}")
-        # A vendored crate's folder need not have the version in its name.
-        if(messages MATCHES "\"([^\"]*/${CMAKE_MATCH_1}(-${CMAKE_MATCH_2}[^/\"]*)?)/Cargo\\.toml\"")
-            file(GLOB licences LIST_DIRECTORIES false "${CMAKE_MATCH_1}/LICEN[CS]E*" "${CMAKE_MATCH_1}/COPYING*")
-            foreach(licence IN LISTS licences)
-                file(READ "${licence}" terms)
-                string(APPEND text "\n${terms}")
-            endforeach()
-        endif()
-    endforeach()
-    file(WRITE "${notices}" "${text}")
-endfunction()
-
 # Another build tree that shares the folder must not replace the archive before it has been read.
 file(LOCK "${target_dir}.lock")
 set(selection "")
@@ -85,7 +61,6 @@ run("${cargo}" rustc --locked --release --lib --crate-type staticlib ${selection
 # The messages are JSON, which doubles the backslashes of a Windows path.
 string(REPLACE [[\\]] / output "${output}")
 string(REGEX MATCH "[^\"]*/(libagp\\.a|agp\\.lib)" archive "${output}")
-write_notices("${output}" "${selection}")
 
 if(archive_copy)
     run("${CMAKE_COMMAND}" -E copy "${archive}" "${archive_copy}")

@@ -1,6 +1,6 @@
-# The rule that compiles the Rust crate, the system libraries that it needs, AGP_SYSTEM_LIBRARIES, its functions,
-# AGP_EXPORTS, and the licences of the crates in it, AGP_NOTICES. On an ELF system the code is one object file,
-# AGP_OBJECT. Elsewhere it is a static library, AGP_ARCHIVE, and AGP_OBJECT is a C file that is renewed with it.
+# The rule that compiles the Rust crate, the system libraries that it needs, AGP_SYSTEM_LIBRARIES, and its
+# functions, AGP_EXPORTS. On an ELF system the code is one object file, AGP_OBJECT. Elsewhere it is a static
+# library, AGP_ARCHIVE, and AGP_OBJECT is a C file that is renewed with it.
 
 find_program(AGP_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" PATHS "$ENV{HOME}/.cargo/bin" "$ENV{USERPROFILE}/.cargo/bin"
     NO_CMAKE_FIND_ROOT_PATH)
@@ -60,7 +60,6 @@ function(agp_read_exports result)
 endfunction()
 agp_read_exports(AGP_EXPORTS)
 
-set(AGP_NOTICES "${PROJECT_BINARY_DIR}/crate-licences.txt")
 set(settings "${PROJECT_BINARY_DIR}/cargo-settings.cmake")
 file(CONFIGURE OUTPUT "${settings}" @ONLY CONTENT [=[
 set(cargo [[@AGP_CARGO@]])
@@ -72,7 +71,6 @@ set(objcopy [[@CMAKE_OBJCOPY@]])
 set(object [[@AGP_OBJECT@]])
 set(archive_copy [[@AGP_ARCHIVE@]])
 set(exports [[@AGP_EXPORTS@]])
-set(notices [[@AGP_NOTICES@]])
 set(with_mpi [[@AGP_WITH_MPI@]])
 set(c_compiler [[@CMAKE_C_COMPILER@]])
 set(c_includes [[@CMAKE_C_IMPLICIT_INCLUDE_DIRECTORIES@]])
@@ -82,7 +80,7 @@ set(mpi_header [[@AGP_MPI_HEADER@]])
 
 file(GLOB_RECURSE rust_sources CONFIGURE_DEPENDS src/*.rs)
 file(GLOB rust_inputs build.rs Cargo.toml Cargo.lock include/agp.h)
-add_custom_command(OUTPUT "${AGP_OBJECT}" ${AGP_ARCHIVE} "${AGP_NOTICES}"
+add_custom_command(OUTPUT "${AGP_OBJECT}" ${AGP_ARCHIVE}
     COMMAND "${CMAKE_COMMAND}" "-DSETTINGS=${settings}" -P "${CMAKE_CURRENT_LIST_DIR}/BuildObject.cmake"
     DEPENDS ${rust_sources} ${rust_inputs} ${AGP_MPI_HEADER} "${settings}"
         "${CMAKE_CURRENT_LIST_DIR}/BuildObject.cmake"

@@ -13,7 +13,8 @@ endforeach()
 install(DIRECTORY include/ compat/include/ TYPE INCLUDE)
 set(fortran_dir "${CMAKE_INSTALL_DATAROOTDIR}/agp/fortran")
 install(DIRECTORY bindings/fortran/ DESTINATION "${fortran_dir}")
-install(FILES LICENSE-APACHE LICENSE-MIT "${AGP_NOTICES}" DESTINATION "${CMAKE_INSTALL_DATAROOTDIR}/doc/agp")
+install(FILES LICENSE-APACHE LICENSE-MIT DESTINATION "${CMAKE_INSTALL_DATAROOTDIR}/doc/agp")
+install(FILES LICENSE-CRATES DESTINATION "${CMAKE_INSTALL_DATAROOTDIR}/doc/agp" RENAME crate-licences.txt)
 
 install(EXPORT agp-targets NAMESPACE agp:: DESTINATION "${package_dir}")
 file(RELATIVE_PATH package_to_fortran

@@ -55,7 +55,6 @@ configure_library() {
 }
 
 provide_python_tools() {
-    provide python3=python3
     provide_venv "$venv" scripts/package/requirements.txt
 }
 
@@ -106,11 +105,6 @@ make_binary() {
 
 make_wheel() {
     provide_python_tools
-    # CMake gathers the crates' notices as it builds the crate. pyproject.toml takes every LICENSE-* file.
-    configure_library binary-build
-    cmake --build "$work/binary-build" --target agp_rust
-    cp "$work/binary-build/crate-licences.txt" "$sources/LICENSE-CRATES"
-
     rm -rf "$work/wheel"
     # Maturin's linker differs from CMake's, so in one cargo folder each would rebuild the other's crates.
     (cd "$sources" && PATH=$venv/bin:$PATH CARGO_TARGET_DIR=$work/cargo-wheel \
@@ -142,11 +136,12 @@ done
 [[ $(uname -s) == Linux ]] || die "The packages are made on Linux; docs/platforms.md covers other systems"
 
 provide_tools
-provide git=git
+provide git=git python3=python3
 [[ $(git rev-parse --show-toplevel) == "$(pwd -P)" ]] ||
     die "The packages hold what git tracks, and $PWD is not a git checkout"
 deleted=$(git ls-files --deleted)
 [[ -z $deleted ]] || die "Git tracks these files, but they are gone; restore them or use git rm: $deleted"
+python3 scripts/licences.py --check
 git diff --quiet HEAD || say "The packages will hold changes that are not committed"
 
 umask 022

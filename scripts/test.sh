@@ -66,11 +66,12 @@ files() { find .ci benches bindings c_examples scripts tests -name "$1"; }
 lint() {
     local shell python
     mapfile -t shell < <(files '*.sh')
-    mapfile -t python < <(files '*.py' | grep -v -e '/test_' -e '^tests/python/')
+    mapfile -t python < <(files '*.py' | grep -v -e '/test_' -e '^tests/python/' -e '^tests/release/1')
     step rustfmt cargo fmt --check
     step clippy cargo clippy --locked --all-targets -- -D warnings
     step "clippy with MPI" cargo clippy --locked --all-targets --features mpi -- -D warnings
     step rustdoc env RUSTDOCFLAGS='-D warnings' cargo doc --locked --no-deps --features mpi
+    step licences python3 scripts/licences.py --check
     step shellcheck shellcheck .ci/run "${shell[@]}"
     step "ruff check" ruff check
     step "ruff format" ruff format --check
@@ -133,7 +134,14 @@ test_package() {
         -DAGP_BUILD_TESTS=OFF && tests/in-temp.sh "$PWD/tests/python/run.sh" "$build/python"
 }
 
-python() { step "Python package" test_package; }
+wheel_has_notices() { cmp LICENSE-CRATES "$venv"/lib/python*/site-packages/agp-*.dist-info/licenses/LICENSE-CRATES; }
+
+python() {
+    step "Python package" test_package
+    step "licences in the wheel" wheel_has_notices
+    step "Python of release 1.1" tests/in-temp.sh "$venv/bin/python" -B "$PWD/tests/release/1.1/program.py"
+    step "command of release 1.1" tests/in-temp.sh "$PWD/tests/release/1.1/program.sh"
+}
 
 # Only on request: the peers' packages are large.
 benches() {

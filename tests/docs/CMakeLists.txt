@@ -28,7 +28,7 @@ function(add_compiled_sample name sample group)
     add_executable(sample_${name} EXCLUDE_FROM_ALL "${sample}")
     agp_strict(sample_${name})
     # An objective is clearer without casts to void.
-    target_compile_options(sample_${name} PRIVATE -Werror -Wno-unused-parameter)
+    target_compile_options(sample_${name} PRIVATE -O0 -Werror -Wno-unused-parameter)
     if(group STREQUAL mpi)
         target_link_libraries(sample_${name} PRIVATE agp::compat_mpi agp::mpi m)
         set(launch "${AGP_MPI_LAUNCH_SCRIPT}" 2)
