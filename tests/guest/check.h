@@ -34,6 +34,14 @@ static inline void linger(void) {
     nanosleep(&pause, NULL);
 }
 
+/* For the calling thread's evaluations until a helper has made one. They grow longer, so that the search cannot
+ * end first on a busy machine. Set `lingered` to 0 before each search. */
+static inline void linger_longer(int *lingered) {
+    for (int count = 1 << (*lingered < 44 ? ++*lingered / 4 : 11); count > 0; --count) {
+        linger();
+    }
+}
+
 #ifdef __linux__
 /* Caps the address space at what is in use and `bytes` more. */
 static inline void leave_spare(size_t bytes) {

@@ -37,12 +37,13 @@ static int mode_now(void) {
 static int expected_mode;
 static pthread_t caller;
 static bool wants_helper, helped;
+static int lingered;
 
 static void wait_for_a_helper(void) {
     if (!pthread_equal(pthread_self(), caller)) {
         __atomic_store_n(&helped, true, __ATOMIC_RELAXED);
     } else if (wants_helper && !__atomic_load_n(&helped, __ATOMIC_RELAXED)) {
-        linger();
+        linger_longer(&lingered);
     }
 }
 
@@ -72,7 +73,7 @@ static int32_t add_to_digest(const agp_trial *trial, void *digest) {
 static uint64_t search_in_this_mode(const agp_problem *problem, agp_method method, uint32_t threads) {
     uint64_t digests[2] = {0, 0};
     expected_mode = mode_now();
-    wants_helper = threads > 1, helped = false;
+    wants_helper = threads > 1, helped = false, lingered = 0;
     unlink("mode.csv");
     for (int run = 0; run < 2; ++run) {
         agp_options options;
@@ -163,7 +164,7 @@ static void a_mode_that_a_callback_sets_is_kept_for_the_callbacks_alone(void) {
         agp_options_init(&options);
         options.method = method;
         for (uint32_t threads = 1; threads <= 3; threads += 2) {
-            model_is_set_up = helped = false, wants_helper = threads > 1;
+            model_is_set_up = helped = false, wants_helper = threads > 1, lingered = 0;
             CHECK(agp_minimize_threads(sets_up_its_mode, -1, 3, &options, AGP_SCHEME_BATCH, threads,
                                        &result) == AGP_OK);
             CHECK(fabs(result.x - 1) < 1e-2 && helped == wants_helper);

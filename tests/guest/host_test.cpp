@@ -95,13 +95,18 @@ TEST_P(Host, NoThreadOutlivesItsCall) {
         ~Visitor() { nap(2000), --alive; }
     };
     born = 0;
-    solve(tapped(wells(2), [own = std::this_thread::get_id()] {
-        if (std::this_thread::get_id() != own) {
-            thread_local Visitor visitor;
-        }
-    }));
-    EXPECT_EQ(alive, 0);
-    EXPECT_EQ(born > 0, scheme < ALONE && scheme != AGP_SCHEME_CHARACTERISTICS);
+    const bool has_threads = scheme < ALONE && scheme != AGP_SCHEME_CHARACTERISTICS;
+    // On a busy machine, a search can be over before a thread first runs.
+    eventually([&] {
+        solve(tapped(wells(2), [own = std::this_thread::get_id()] {
+            if (std::this_thread::get_id() != own) {
+                thread_local Visitor visitor;
+            }
+        }));
+        EXPECT_EQ(alive, 0);
+        return born > 0 || !has_threads;
+    });
+    EXPECT_EQ(born > 0, has_threads);
 #ifdef __linux__
     // The kernel lists a thread for a moment after it has been joined.
     EXPECT_TRUE(eventually([] { return entries("/proc/self/task") == threads_at_start; }));

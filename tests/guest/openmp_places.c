@@ -8,7 +8,7 @@
 #include <sched.h>
 
 static pthread_t caller;
-static int helpers_cores;
+static int helpers_cores, lingered;
 
 static int cores_of_this_thread(void) {
     cpu_set_t cores;
@@ -19,11 +19,11 @@ static int cores_of_this_thread(void) {
 static double note_cores(double x) {
     if (pthread_equal(pthread_self(), caller)) {
         CHECK(cores_of_this_thread() == 1);
+        if (!__atomic_load_n(&helpers_cores, __ATOMIC_RELAXED)) {
+            linger_longer(&lingered);
+        }
     } else {
         __atomic_store_n(&helpers_cores, cores_of_this_thread(), __ATOMIC_RELAXED);
-    }
-    if (!__atomic_load_n(&helpers_cores, __ATOMIC_RELAXED)) {
-        linger();
     }
     return cos(x);
 }

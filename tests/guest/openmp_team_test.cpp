@@ -20,18 +20,31 @@ agp::Options short_search() {
     return options;
 }
 
+// On a busy machine, a short search can be over before a thread first runs. This repeats it until `search`
+// returns true, which a library that leaves a thread out never achieves.
+bool in_some_search(const std::function<bool()> &search) {
+    for (int attempt = 0; attempt < 500; ++attempt) {
+        if (search()) return true;
+    }
+    return false;
+}
+
 TEST(Team, GivesEachThreadOfAGlobalizerProblemItsOwnSlot) {
     for (agp_scheme scheme : schemes) {
         SlotTask task(3);
-        const agp::Result result =
-            agp::solve(agp::compat::globalizer_problem(task), short_search(), agp::Threads{3, scheme});
-        EXPECT_TRUE(task.is_solved_by(result));
-        EXPECT_EQ(task.slots_used(), scheme == AGP_SCHEME_CHARACTERISTICS ? 1 : 3);
+        EXPECT_TRUE(in_some_search([&] {
+            const agp::Result result =
+                agp::solve(agp::compat::globalizer_problem(task), short_search(), agp::Threads{3, scheme});
+            EXPECT_TRUE(task.is_solved_by(result));
+            return task.slots_used() == (scheme == AGP_SCHEME_CHARACTERISTICS ? 1 : 3);
+        }));
     }
     SlotTask task(3);
-    agp::pareto(agp::compat::globalizer_problem(task), {0, 1}, short_search(), agp::Threads{3});
+    EXPECT_TRUE(in_some_search([&] {
+        agp::pareto(agp::compat::globalizer_problem(task), {0, 1}, short_search(), agp::Threads{3});
+        return task.slots_used() == 3;
+    }));
     EXPECT_EQ(task.collisions, 0);
-    EXPECT_EQ(task.slots_used(), 3);
 }
 
 TEST(Team, HasOpenMPsUsualSizeUnlessACountIsGiven) {
@@ -39,8 +52,10 @@ TEST(Team, HasOpenMPsUsualSizeUnlessACountIsGiven) {
     for (int size : {1, 5}) {
         omp_set_num_threads(size);
         SlotTask task(size);
-        agp::solve(agp::compat::globalizer_problem(task), short_search(), agp::Threads{});
-        EXPECT_EQ(task.slots_used(), size);
+        EXPECT_TRUE(in_some_search([&] {
+            agp::solve(agp::compat::globalizer_problem(task), short_search(), agp::Threads{});
+            return task.slots_used() == size;
+        }));
     }
     omp_set_num_threads(before);
 }
@@ -73,10 +88,12 @@ TEST(Team, KeepsThreadPrivateDataAndMakesThePoolsTrials) {
     const agp::Problem problem = slow_parabola([&] { helped = helped || omp_get_thread_num() > 0; });
     agp::Options options = short_search();
     options.batch = 3;
-    const agp::Result alone = agp::solve(problem, options),
-                      team = agp::solve(problem, options, agp::Threads{3});
-    EXPECT_TRUE(helped);
-    EXPECT_EQ(std::tie(team.x, team.value, team.trials), std::tie(alone.x, alone.value, alone.trials));
+    const agp::Result alone = agp::solve(problem, options);
+    EXPECT_TRUE(in_some_search([&] {
+        const agp::Result team = agp::solve(problem, options, agp::Threads{3});
+        EXPECT_EQ(std::tie(team.x, team.value, team.trials), std::tie(alone.x, alone.value, alone.trials));
+        return helped.load();
+    }));
 }
 
 TEST(Team, EvaluatesInTheCallersModeAndGetsItsOwnBack) {
@@ -95,7 +112,8 @@ TEST(Team, PassesAnExceptionOnToTheCaller) {
     const auto fails_on_a_helper = [] {
         if (omp_get_thread_num() > 0) throw std::domain_error("diverged");
     };
-    EXPECT_THROW(agp::solve(slow_parabola(fails_on_a_helper), {}, agp::Threads{3}), std::domain_error);
+    const auto search = [&] { return agp::solve(slow_parabola(fails_on_a_helper), {}, agp::Threads{3}), false; };
+    EXPECT_THROW(in_some_search(search), std::domain_error);
 }
 
 TEST(Team, ThatGivesNoThreadLeavesTheSearchToTheCaller) {

@@ -14,6 +14,7 @@ static __thread volatile char common_block[1];
 static size_t bytes;
 static pthread_t caller;
 static bool helped;
+static int lingered;
 
 static double deep(double x) {
     volatile char frame[bytes];
@@ -25,7 +26,7 @@ static double deep(double x) {
     if (!pthread_equal(pthread_self(), caller)) {
         __atomic_store_n(&helped, true, __ATOMIC_RELAXED);
     } else if (!__atomic_load_n(&helped, __ATOMIC_RELAXED)) {
-        linger();
+        linger_longer(&lingered);
     }
     return cos(x) * common_block[0];
 }

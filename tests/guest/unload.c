@@ -15,12 +15,13 @@
 static const char *path;
 static pthread_t caller;
 static bool helped;
+static int lingered;
 
 static double slow_until_helped(double x) {
     if (!pthread_equal(pthread_self(), caller)) {
         __atomic_store_n(&helped, true, __ATOMIC_RELAXED);
     } else if (!__atomic_load_n(&helped, __ATOMIC_RELAXED)) {
-        linger();
+        linger_longer(&lingered);
     }
     return ripples(&x, 1, NULL);
 }
@@ -41,7 +42,7 @@ static void *load_search_unload(void *unused) {
             options.run_to_limit = true;
             options.progress = scheme == AGP_SCHEME_CHARACTERISTICS;
             options.max_trials = options.progress ? 3 : 1000;
-            helped = false;
+            helped = false, lingered = 0;
             CHECK(minimize(slow_until_helped, -1, 2, &options, scheme, 4, &result) == AGP_OK);
             CHECK(helped || scheme == AGP_SCHEME_CHARACTERISTICS);
             CHECK(minimize(slow_until_helped, 2, -1, &options, scheme, 4, &result) == AGP_ERROR_ARGUMENT);
