@@ -79,7 +79,8 @@ class Stores(unittest.TestCase):
     def test_the_stored_results_fit_the_problems_as_now_defined(self):
         runner = Runner(Contender("agp"), STORED, instances="report", count=0.1)
         cases = [(BBOB, "release"), (CLASSES, "ags"), (Case(GROUNDS["standard"]), "direct")]
-        for case, peer in [*cases, (Case(GROUNDS["composed-held-out"], 10), "release-1.1")]:
+        cases += [(Case(GROUNDS["composed-held-out"], 10), "bipop"), (Case(GROUNDS["discrete"]), "climber")]
+        for case, peer in cases:
             (store,) = STORED.glob(f"{peer}@*")
             self.assertLessEqual(
                 {run.key for run in runner.runs(case, peer, "report", 0.1)}, set(read_store(store))

@@ -25,7 +25,7 @@ class Composed(Ground):
     peers = ("release-1.1", "slsqp", "annealing", "bipop")
     dimensions = (10,)
     fixed = ""
-    counts = {"agp": 5, "release-1.1": 5, "slsqp": 3, "annealing": 3, "bipop": 3}
+    counts = dict.fromkeys(("agp", *peers), 5)
     # The parts are in native/composed.cpp. "+" shares the rotated variables out among them. With "/" each has
     # all the variables and a centre of its own, where it lies 100 above the one before.
     recipes = [
