@@ -37,9 +37,3 @@ else()
     agp_skip("NLopt and dlib as peers in the benchmarks" "NLopt or dlib")
 endif()
 add_dependencies(agp_bench_trials agp_bench_harness)
-
-if(AGP_BUILD_TESTS)
-    add_test(NAME peers_benchmark
-        COMMAND "${Python3_EXECUTABLE}" -B "${PROJECT_SOURCE_DIR}/tests/problems/test_peers.py" "${PROJECT_BINARY_DIR}")
-    set_tests_properties(peers_benchmark PROPERTIES ENVIRONMENT "PYTHONPATH=${PROJECT_SOURCE_DIR}/benches")
-endif()

@@ -7,3 +7,9 @@ endif()
 target_compile_options(problems_test PRIVATE -O0)
 agp_strict(problems_test)
 add_test(NAME problems COMMAND problems_test)
+
+if(TARGET agp_bench_peers AND TARGET agp_control_problems)
+    add_test(NAME peers_benchmark
+        COMMAND "${Python3_EXECUTABLE}" -B "${CMAKE_CURRENT_SOURCE_DIR}/test_peers.py" "${PROJECT_BINARY_DIR}")
+    set_tests_properties(peers_benchmark PROPERTIES ENVIRONMENT "PYTHONPATH=${PROJECT_SOURCE_DIR}/benches")
+endif()
