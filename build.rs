@@ -29,8 +29,16 @@ static inline void agp_options_init(agp_options *options) {
 
 #endif";
 
-const CODES: [&str; 7] =
-    ["StatusCode", "MethodCode", "SchemeCode", "StopCode", "CurveCode", "TuningCode", "VariableCode"];
+const CODES: [&str; 8] = [
+    "StatusCode",
+    "MethodCode",
+    "SchemeCode",
+    "StopCode",
+    "CurveCode",
+    "TuningCode",
+    "VariableCode",
+    "RoleCode",
+];
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=src/ffi");

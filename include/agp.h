@@ -119,6 +119,24 @@ enum {
     AGP_VARIABLE_CATEGORY,
 };
 
+// Values of `agp_role`. A log's columns come in this order.
+enum {
+    AGP_ROLE_VARIABLE,
+    AGP_ROLE_INEQUALITY,
+    AGP_ROLE_EQUALITY,
+    AGP_ROLE_OBJECTIVE,
+    // More than 100 residuals have no columns.
+    AGP_ROLE_RESIDUAL,
+    // A further result, from `agp_details`.
+    AGP_ROLE_OUTPUT,
+    // The name says which: "trial", "feasible", "failed", "best", "prior", "start", "seconds", "folder",
+    // "failure" or "note". Later releases may add others.
+    AGP_ROLE_DETAIL,
+};
+
+// A trial log as it was when it was read: a list of columns.
+typedef struct agp_log agp_log;
+
 // A box, an objective and constraints. Searches only read it, so many may share one.
 typedef struct agp_problem agp_problem;
 
@@ -134,6 +152,39 @@ typedef int32_t agp_status;
 
 // Why a search ended.
 typedef int32_t agp_stop;
+
+// What a column of a log holds.
+typedef int32_t agp_role;
+
+// What kind of numbers a variable takes.
+typedef int32_t agp_variable;
+
+// One column of a log.
+typedef struct agp_column {
+    // The name that the caller gave, or else one such as "x1", "g1" or "f".
+    const char *name;
+    agp_role role;
+    // A variable's kind.
+    agp_variable kind;
+    // One for each of the `rows` trials, in the order finished; NaN where there is none. In a column
+    // with labels, a position among them.
+    const double *numbers;
+    size_t rows;
+    // A category's labels, or the texts of a detail.
+    const char *const *labels;
+    size_t label_count;
+    // The list that a variable is confined to, if any.
+    const double *values;
+    size_t value_count;
+    // A variable's bounds, or those within which a constraint holds. Otherwise they are infinite.
+    double lower;
+    double upper;
+    // For a fit's objective, the number of residuals.
+    size_t residuals;
+    // Whether it is an objective whose highest value is sought.
+    bool maximize;
+    uint64_t reserved[4];
+} agp_column;
 
 // How points are chosen.
 typedef int32_t agp_method;
@@ -250,6 +301,10 @@ typedef struct agp_options {
     uint32_t curves;
     // NESTED: the variables on each level, which are searched along a curve. 0: 1.
     uint32_t block_size;
+    // With `resume`: evaluate the log's undefined points again, before any new one.
+    bool retry_failed;
+    // Up to 8192 bytes of UTF-8 that the log keeps with this run's trials, such as the version of a model.
+    const char *log_note;
 } agp_options;
 
 // An objective or constraint at the `n` coordinates of `x`. NaN or +inf means undefined there.
@@ -261,15 +316,30 @@ typedef double (*agp_function)(const double *x, size_t n, void *data);
 // the search as `agp_failure` does. It must not throw or `longjmp`.
 typedef int32_t (*agp_evaluator)(const double *x, size_t n, double *values, void *data);
 
-// What kind of numbers a variable takes.
-typedef int32_t agp_variable;
-
 // One thread's part in an `agp_team`. `size` is the number of threads that the team really has.
 typedef void (*agp_team_work)(void *job, uint32_t size);
 
 // Calls `work(job, size)` once on each of up to `threads` threads at the same time, this thread
 // among them, and returns when all have returned. With OpenMP it is one parallel region.
 typedef void (*agp_team)(uint32_t threads, agp_team_work work, void *job, void *data);
+
+// What a log can keep of a trial, beside its point and its values. None of it affects the search.
+// Begin with all zeros. Texts are UTF-8 or NULL, and are cut if they are too long.
+typedef struct agp_details {
+    // When it began, in seconds since 1970. 0: when its point was asked for.
+    double start;
+    // How long it took. 0: from the ask to the tell.
+    double seconds;
+    // Where its files are.
+    const char *folder;
+    // Why it failed.
+    const char *failure;
+    // `output_count` further results, and their names. Those of a log's first trial get columns.
+    const char *const *output_names;
+    const double *outputs;
+    size_t output_count;
+    uint64_t reserved[4];
+} agp_details;
 
 // What a search found. After an error it holds the best trial so far, or NaN if there is none.
 typedef struct agp_result {
@@ -316,6 +386,19 @@ const char *agp_version(void);
 // Whether the library was built with MPI.
 bool agp_has_mpi(void);
 
+// Reads a trial log of any release. It may still be growing: the file is neither locked nor changed.
+// An equality holds within `equality_tolerance`. 0: the one that the log states, or else 1e-6.
+agp_status agp_log_read(const char *path, double equality_tolerance, struct agp_log **log);
+
+// The number of columns in a log; 0 for NULL.
+size_t agp_log_count(const struct agp_log *log);
+
+// Gets column number `i`, counted from 0. Its pointers are valid until the log is freed.
+agp_status agp_log_get(const struct agp_log *log, size_t i, struct agp_column *column);
+
+// Frees a log that was read. NULL is allowed.
+void agp_log_free(struct agp_log *log);
+
 // Sets the first `size` bytes of `options` to the defaults. C and C++ call `agp_options_init`.
 void agp_options_init_sized(struct agp_options *options, size_t size);
 
@@ -348,6 +431,18 @@ agp_status agp_problem_set_variable(struct agp_problem *problem,
                                     size_t i,
                                     agp_variable kind,
                                     const char *name);
+
+// Has variable number `i` take only these `count` values, which are finite and ascending. They are
+// copied, and replace its bounds. Functions get the value itself.
+agp_status agp_problem_set_values(struct agp_problem *problem, size_t i, const double *values, size_t count);
+
+// Makes variable number `i` a category with these `count` distinct labels, each of up to 4096 bytes of
+// UTF-8. They are copied. Functions get the position, from 0, and the log has the label. If they
+// have an order, make it an `AGP_VARIABLE_INTEGER` afterwards.
+agp_status agp_problem_set_labels(struct agp_problem *problem,
+                                  size_t i,
+                                  const char *const *labels,
+                                  size_t count);
 
 // Has the functions run on the caller's own threads wherever a search asks for threads, which is
 // for code that is safe only under OpenMP. `team` gets `data` at every call. NULL: agp's threads.
@@ -384,12 +479,26 @@ agp_status agp_search_ask(struct agp_search *search, double *x, uint64_t *ticket
 // it takes all of that one's values, at infeasible points too, and NaN where it is undefined.
 agp_status agp_search_tell(struct agp_search *search, uint64_t ticket, const double *values, size_t count);
 
+// `agp_search_tell`, with what else the log should keep of the trial. `details` may be NULL.
+agp_status agp_search_tell_with(struct agp_search *search,
+                                uint64_t ticket,
+                                const double *values,
+                                size_t count,
+                                const struct agp_details *details);
+
 // Withdraws a point. It is not a trial, is not logged, and is not asked for again.
 agp_status agp_search_give_up(struct agp_search *search, uint64_t ticket);
 
 // Adds a trial made elsewhere, with values as for `agp_search_tell`. It counts and is logged like
 // any other. Adding the same trial again does nothing.
 agp_status agp_search_add(struct agp_search *search, const double *x, const double *values, size_t count);
+
+// `agp_search_add`, with what else the log should keep of the trial. `details` may be NULL.
+agp_status agp_search_add_with(struct agp_search *search,
+                               const double *x,
+                               const double *values,
+                               size_t count,
+                               const struct agp_details *details);
 
 // Gets the best trial so far, at any time, and fills the outputs in the options.
 agp_status agp_search_result(struct agp_search *search, double *x, struct agp_result *result);

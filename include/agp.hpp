@@ -10,8 +10,11 @@
 #include <cstdint>
 #include <exception>
 #include <functional>
+#include <locale>
 #include <memory>
 #include <optional>
+#include <set>
+#include <sstream>
 #include <stdexcept>
 #include <string>
 #include <tuple>
@@ -126,9 +129,32 @@ AGP_DETAIL_BEGIN_RELEASE
 struct Variable {
     agp_variable kind = AGP_VARIABLE_REAL;
     std::string name = {};
-    /// For an INTEGER or a CATEGORY: if not empty, the numbers that it takes, in place of those within its
-    /// bounds. Only the log differs: it holds their places in this list.
+    /// If not empty, the numbers that it takes, in place of those within its bounds. They must ascend, unless
+    /// it is an INTEGER or a CATEGORY, whose log has them as labels.
     std::vector<double> values = {};
+    /// If not empty, it is a category with these labels, whose position functions get. An INTEGER keeps
+    /// their order.
+    std::vector<std::string> labels = {};
+};
+
+/// What a log can keep of a trial beside its values: see agp_details.
+struct Details {
+    double start = 0, seconds = 0;
+    std::string folder = {}, failure = {};
+    std::vector<std::pair<std::string, double>> outputs = {};
+};
+
+/// An agp_column that owns its numbers and texts.
+struct Column {
+    std::string name;
+    agp_role role = AGP_ROLE_VARIABLE;
+    agp_variable kind = AGP_VARIABLE_REAL;
+    std::vector<double> numbers; ///< One for each trial. With `labels`, a position among them.
+    std::vector<std::string> labels;
+    std::vector<double> values;
+    double lower = 0, upper = 0;
+    std::size_t residuals = 0;
+    bool maximize = false;
 };
 
 /// The least `objective` over a box, where each of `constraints`, checked in order, is at most 0.
@@ -232,6 +258,7 @@ inline Team openmp_team() {
 namespace detail {
 
 struct Free {
+    void operator()(agp_log *log) const { agp_log_free(log); }
     void operator()(agp_problem *problem) const { agp_problem_free(problem); }
     void operator()(agp_search *search) const { agp_search_free(search); }
     void operator()(agp_trials *trials) const { agp_trials_free(trials); }
@@ -249,6 +276,42 @@ inline void check_size(const char *name, std::size_t size, std::size_t n) {
     }
 }
 
+// Whether the library sees only the places of a variable's values, which may then be in any order.
+inline bool has_places(const Variable &variable) {
+    return !variable.values.empty() &&
+           (variable.kind == AGP_VARIABLE_INTEGER || variable.kind == AGP_VARIABLE_CATEGORY);
+}
+
+// Distinct labels for such values, by which a resumed search can tell that the list has changed.
+inline std::vector<std::string> labels_of(const std::vector<double> &values) {
+    constexpr std::size_t most_labels = 65536;
+    if (values.size() > most_labels) return {};
+    std::vector<std::string> labels;
+    std::set<std::string> seen;
+    std::stringstream text;
+    text.imbue(std::locale::classic());
+    for (const double value : values) {
+        double read = 0;
+        for (int digits = 15; digits <= 17 && (digits == 15 || read < value || read > value); ++digits) {
+            text.str(""), text.clear(), text.precision(digits);
+            text << value;
+            text >> read;
+        }
+        const bool is_new = seen.insert(text.str()).second;
+        labels.push_back(is_new ? text.str() : text.str() + " at " + std::to_string(labels.size()));
+    }
+    return labels;
+}
+
+// Calls `tell` with the C form of a trial's details.
+template <class Tell> agp_status with_details(const Details &details, Tell tell) {
+    std::vector<const char *> names;
+    std::vector<double> outputs;
+    for (const auto &[name, value] : details.outputs) names.push_back(name.c_str()), outputs.push_back(value);
+    return tell(agp_details{details.start, details.seconds, details.folder.c_str(), details.failure.c_str(),
+                            names.data(), outputs.data(), outputs.size(), {}});
+}
+
 // Translates between the listed values of variables, which the caller sees, and their places, which the
 // library sees.
 class ValueLists {
@@ -256,7 +319,7 @@ public:
     ValueLists() = default;
     explicit ValueLists(const std::vector<Variable> &variables) : n_(variables.size()) {
         for (std::size_t i = 0; i < n_; ++i) {
-            if (!variables[i].values.empty()) lists_.emplace_back(i, variables[i].values);
+            if (has_places(variables[i])) lists_.emplace_back(i, variables[i].values);
         }
     }
 
@@ -323,18 +386,25 @@ inline Handle<agp_problem> new_problem(const Problem &given) {
     std::vector<double> lower = given.lower, upper = given.upper;
     for (std::size_t i = 0; i < given.variables.size(); ++i) {
         const Variable &variable = given.variables[i];
-        if (variable.values.empty()) continue;
-        if (variable.kind != AGP_VARIABLE_INTEGER && variable.kind != AGP_VARIABLE_CATEGORY) {
-            throw Error(AGP_ERROR_ARGUMENT,
-                        "variable " + std::to_string(i) + " has values, but is no integer or category");
+        if (!variable.values.empty() && !variable.labels.empty()) {
+            throw Error(AGP_ERROR_ARGUMENT, "variable " + std::to_string(i) + " has both values and labels");
         }
-        lower[i] = 0, upper[i] = static_cast<double>(variable.values.size() - 1);
+        if (has_places(variable)) lower[i] = 0, upper[i] = static_cast<double>(variable.values.size() - 1);
     }
     agp_problem *raw = nullptr;
     check(agp_problem_new(n, lower.data(), upper.data(), &raw));
     Handle<agp_problem> problem(raw);
     for (std::size_t i = 0; i < given.variables.size(); ++i) {
-        check(agp_problem_set_variable(raw, i, given.variables[i].kind, given.variables[i].name.c_str()));
+        const Variable &variable = given.variables[i];
+        if (!variable.values.empty() && !has_places(variable)) {
+            check(agp_problem_set_values(raw, i, variable.values.data(), variable.values.size()));
+        }
+        const std::vector<std::string> labels =
+            has_places(variable) ? labels_of(variable.values) : variable.labels;
+        std::vector<const char *> texts;
+        for (const std::string &label : labels) texts.push_back(label.c_str());
+        if (!texts.empty()) check(agp_problem_set_labels(raw, i, texts.data(), texts.size()));
+        check(agp_problem_set_variable(raw, i, variable.kind, variable.name.c_str()));
     }
     return problem;
 }
@@ -560,6 +630,22 @@ Front pareto(const Problem &problem, const std::vector<double> &bounds, const Op
     return {detail::own(run.front.get(), run.lists), std::move(result)};
 }
 
+/// The columns of a trial log, which may still be growing: see agp_log_read.
+inline std::vector<Column> read_log(const std::string &path, double equality_tolerance = 0) {
+    agp_log *raw = nullptr;
+    detail::check(agp_log_read(path.c_str(), equality_tolerance, &raw));
+    const detail::Handle<agp_log> log(raw);
+    std::vector<Column> columns;
+    for (std::size_t i = 0; i < agp_log_count(raw); ++i) {
+        agp_column c{};
+        detail::check(agp_log_get(raw, i, &c));
+        columns.push_back({c.name, c.role, c.kind, Point(c.numbers, c.rows),
+                           std::vector<std::string>(c.labels, c.labels + c.label_count),
+                           Point(c.values, c.value_count), c.lower, c.upper, c.residuals, c.maximize});
+    }
+    return columns;
+}
+
 /// A search whose points the caller evaluates. It can be moved; use it from one thread at a time.
 class Search {
 public:
@@ -615,13 +701,26 @@ public:
         finish(agp_search_tell(handle(), ticket, values.data(), values.size()));
     }
 
+    /// `tell`, with what else the log should keep of the trial.
+    void tell_with(std::uint64_t ticket, const std::vector<double> &values, const Details &details) {
+        finish(detail::with_details(details, [&](const agp_details &own) {
+            return agp_search_tell_with(handle(), ticket, values.data(), values.size(), &own);
+        }));
+    }
+
     /// Withdraws a request that will get no answer.
     void give_up(std::uint64_t ticket) { finish(agp_search_give_up(handle(), ticket)); }
 
     /// Adds a trial that the search did not ask for.
-    void add(const std::vector<double> &x, const std::vector<double> &values) {
+    void add(const std::vector<double> &x, const std::vector<double> &values) { add_with(x, values, {}); }
+
+    /// `add`, with what else the log should keep of the trial.
+    void add_with(const std::vector<double> &x, const std::vector<double> &values, const Details &details) {
         detail::check_size("x", x.size(), state().x.size());
-        finish(agp_search_add(handle(), state().lists.places(x).data(), values.data(), values.size()));
+        finish(detail::with_details(details, [&](const agp_details &own) {
+            const std::vector<double> places = state().lists.places(x);
+            return agp_search_add_with(handle(), places.data(), values.data(), values.size(), &own);
+        }));
     }
 
     /// The best point so far. If a failure has ended the search, this throws an Error that holds it.

@@ -5,7 +5,7 @@ use crate::problem::Domain;
 use crate::run::{Next, PointSource, Session, Watch};
 use crate::search::{Pace, Plan};
 use crate::sys::memory::Grow;
-use crate::{Error, ErrorKind, Options, Problem, Solution, Trials};
+use crate::{Details, Error, ErrorKind, Options, Problem, Solution, Trials};
 
 /// The reply to [`AskTell::ask`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,8 +82,14 @@ impl<'a> AskTell<'a> {
     /// or undefined, and then, if there is none, the objective's. For a problem with an evaluator it
     /// takes all of that one's values.
     pub fn tell(&mut self, ticket: u64, values: &[f64]) -> Result<(), Error> {
+        self.tell_with(ticket, values, Details::default())
+    }
+
+    /// [`Self::tell`], with what else the log should keep of the trial.
+    pub fn tell_with(&mut self, ticket: u64, values: &[f64], details: Details) -> Result<(), Error> {
         self.take_values(values)?;
         let slot = self.redeem(ticket)?;
+        self.describe(details);
         self.session.tell(slot, Ok(&self.numbers));
         self.session.health()
     }
@@ -97,8 +103,14 @@ impl<'a> AskTell<'a> {
 
     /// Adds a trial made elsewhere. Adding the same trial again does nothing.
     pub fn add(&mut self, x: &[f64], values: &[f64]) -> Result<(), Error> {
+        self.add_with(x, values, Details::default())
+    }
+
+    /// [`Self::add`], with what else the log should keep of the trial.
+    pub fn add_with(&mut self, x: &[f64], values: &[f64], details: Details) -> Result<(), Error> {
         self.domain().check_point(x, &"x")?;
         self.take_values(values)?;
+        self.describe(details);
         self.session.add(x, &self.numbers)?;
         self.session.health()
     }
@@ -111,6 +123,12 @@ impl<'a> AskTell<'a> {
     /// The distinct feasible local minima found so far, best first. The first is the best trial.
     pub fn minima(&self) -> Result<Trials, Error> {
         Ok(self.session.minima()?)
+    }
+
+    fn describe(&mut self, details: Details) {
+        if let Some(next) = self.session.details() {
+            *next = details.within_limits();
+        }
     }
 
     fn redeem(&mut self, ticket: u64) -> Result<usize, Error> {

@@ -49,6 +49,7 @@ mod sys;
 
 pub use ask_tell::{AskTell, Reply};
 pub use error::{Error, ErrorKind};
+pub use log::{Column, ColumnRole, Details, read_log};
 pub use options::{Curve, Method, Options, Scheme, Tuning};
 pub use problem::{Outputs, Problem, Trial, Trials, Variable};
 pub use run::Verdict;

@@ -10,6 +10,8 @@ use crate::problem::{Domain, Layout};
 pub const MAX_BATCH: u32 = 1 << 16;
 /// The most threads in one process.
 pub const MAX_THREADS: u32 = 1 << 12;
+/// The longest note in a log, in bytes. Written out, it fits a spreadsheet's cell.
+const MAX_NOTE: usize = 8192;
 
 /// How points are chosen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -137,6 +139,10 @@ pub struct Options {
     pub curves: u32,
     /// [`Method::Nested`]: the variables on each level, which are searched along a curve; 0 means 1.
     pub block_size: u32,
+    /// With `resume`: evaluate the log's undefined points again, before any new one.
+    pub retry_failed: bool,
+    /// Up to 8,192 bytes that the log keeps with this run's trials, such as the version of a model.
+    pub log_note: String,
 }
 
 impl Default for Options {
@@ -174,6 +180,8 @@ impl Default for Options {
             patience: 0,
             curves: 0,
             block_size: 0,
+            retry_failed: false,
+            log_note: String::new(),
         }
     }
 }
@@ -232,6 +240,9 @@ impl Options {
             require!(value <= most, "{name} = {value}: it must be at most {most}");
         }
         require!(!self.resume || self.log_path.is_some(), "resume is set, but there is no log_path");
+        require!(!self.retry_failed || self.resume, "retry_failed is set, but resume is not");
+        let note = self.log_note.len();
+        require!(note <= MAX_NOTE, "log_note has {note} bytes, but may have at most {MAX_NOTE}");
         for (name, list, len) in [
             ("r_by_index", &self.r_by_index, domain.layout.functions()),
             ("reserves", &self.reserves, domain.layout.constraints),

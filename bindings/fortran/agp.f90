@@ -3,12 +3,15 @@
 module agp
     use, intrinsic :: ieee_arithmetic, only: ieee_is_nan, ieee_quiet_nan, ieee_value
     use agp_constants
-    use agp_c, c_options => agp_options, c_result => agp_result, c_trial => agp_trial
+    use agp_c, c_options => agp_options, c_result => agp_result, c_trial => agp_trial, c_column => agp_column
     implicit none
     private
 
     public :: agp_minimize, agp_solve, agp_threads, agp_ranks, agp_failure, agp_request_stop
     public :: agp_options, agp_result, agp_trials, agp_workers, agp_function, agp_evaluator
+    public :: agp_list, agp_values, agp_labels, agp_read_log, agp_log, agp_column, agp_text
+    public :: agp_role_variable, agp_role_inequality, agp_role_equality, agp_role_objective, agp_role_residual, &
+        agp_role_output, agp_role_detail
     public :: agp_ok, agp_error_argument, agp_error_undefined, agp_error_memory, agp_error_callback, &
         agp_error_io, agp_error_log, agp_error_mpi, agp_error_unsupported, agp_error_internal
     public :: agp_method_auto, agp_method_classic, agp_method_nested
@@ -54,6 +57,36 @@ module agp
         logical :: refine = .false.
         real(c_double) :: local_mix = 0, local_mix_alpha = 0
         integer(c_int64_t) :: local_mix_start = 0, max_level_trials = 0
+        ! For the log.
+        logical :: retry_failed = .false.
+        character(len=256) :: log_note = ""
+    end type
+
+    ! What one variable is confined to: see agp_values and agp_labels.
+    type :: agp_list
+        private
+        integer :: variable = 0
+        real(c_double), allocatable :: values(:)
+        character(kind=c_char), allocatable :: labels(:, :) ! A C string in each column.
+    end type
+
+    type :: agp_text
+        character(len=:), allocatable :: text
+    end type
+
+    ! One column of a log, with a number for each trial. With labels, that is a position among them, from 0.
+    type :: agp_column
+        character(len=:), allocatable :: name
+        integer :: role = agp_role_variable
+        real(c_double), allocatable :: numbers(:)
+        type(agp_text), allocatable :: labels(:)
+    end type
+
+    ! What agp_read_log found. After an error it has no columns.
+    type :: agp_log
+        integer :: status = agp_ok
+        character(len=:), allocatable :: message ! The error's cause, or else empty.
+        type(agp_column), allocatable :: columns(:)
     end type
 
     ! A list of trials: x(:, i) is point number i, and value(i) the last value computed there.
@@ -103,7 +136,7 @@ module agp
 contains
 
     ! Finds the global minimum of f between lower and upper. kinds and names have an entry for each variable.
-    recursive subroutine agp_minimize(f, lower, upper, result, options, workers, kinds, names)
+    recursive subroutine agp_minimize(f, lower, upper, result, options, workers, kinds, names, lists)
         procedure(agp_function) :: f
         real(c_double), intent(in) :: lower(:), upper(:)
         type(agp_result), intent(out) :: result
@@ -111,15 +144,16 @@ contains
         type(agp_workers), intent(in), optional :: workers
         integer, intent(in), optional :: kinds(:)
         character(len=*), intent(in), optional :: names(:)
+        type(agp_list), intent(in), optional :: lists(:)
         type(user_problem) :: user
 
         user%objective => f
-        call solve(user, lower, upper, result, options, workers, kinds, names)
+        call solve(user, lower, upper, result, options, workers, kinds, names, lists)
     end subroutine
 
     ! agp_minimize for a subroutine that also gives constraints, or residuals in place of the objective.
     recursive subroutine agp_solve(evaluator, lower, upper, result, options, workers, kinds, names, &
-                                   inequalities, equalities, residuals)
+                                   inequalities, equalities, residuals, lists)
         procedure(agp_evaluator) :: evaluator
         real(c_double), intent(in) :: lower(:), upper(:)
         type(agp_result), intent(out) :: result
@@ -127,13 +161,75 @@ contains
         type(agp_workers), intent(in), optional :: workers
         integer, intent(in), optional :: kinds(:), inequalities, equalities, residuals
         character(len=*), intent(in), optional :: names(:)
+        type(agp_list), intent(in), optional :: lists(:)
         type(user_problem) :: user
 
         user%evaluator => evaluator
         if (present(inequalities)) user%inequalities = inequalities
         if (present(equalities)) user%equalities = equalities
         if (present(residuals)) user%residuals = residuals
-        call solve(user, lower, upper, result, options, workers, kinds, names)
+        call solve(user, lower, upper, result, options, workers, kinds, names, lists)
+    end subroutine
+
+    ! Variable number i, counted from 1, takes only these ascending values. They replace its bounds.
+    pure recursive function agp_values(i, values) result(list)
+        integer, intent(in) :: i
+        real(c_double), intent(in) :: values(:)
+        type(agp_list) :: list
+
+        list%variable = i
+        allocate (list%values, source=values)
+    end function
+
+    ! Variable number i is a category with these labels. Functions get the position, from 0.
+    pure recursive function agp_labels(i, labels) result(list)
+        integer, intent(in) :: i
+        character(len=*), intent(in) :: labels(:)
+        type(agp_list) :: list
+        integer :: k
+
+        list%variable = i
+        allocate (list%labels(len(labels) + 1, size(labels)), source=c_null_char)
+        do k = 1, size(labels)
+            list%labels(:len_trim(labels(k)) + 1, k) = c_string(labels(k))
+        end do
+    end function
+
+    ! Reads a trial log, which may still be growing.
+    recursive subroutine agp_read_log(path, log)
+        character(len=*), intent(in) :: path
+        type(agp_log), intent(out) :: log
+        type(c_ptr) :: native
+        type(c_column) :: column
+        type(c_ptr), pointer :: labels(:)
+        real(c_double), pointer :: numbers(:)
+        integer(c_size_t) :: i, k
+        integer :: failed
+
+        log%status = agp_log_read(c_string(path), 0.0_c_double, native)
+        log%message = ""
+        if (log%status /= agp_ok) call read_string(agp_last_error(), log%message)
+        allocate (log%columns(agp_log_count(native)))
+        do i = 1, size(log%columns)
+            if (agp_log_get(native, i - 1, column) /= agp_ok) exit
+            allocate (log%columns(i)%numbers(column%rows), log%columns(i)%labels(column%label_count), stat=failed)
+            if (failed /= 0) then
+                deallocate (log%columns)
+                allocate (log%columns(0))
+                log%status = agp_error_memory
+                log%message = "there is no memory for the log's columns"
+                exit
+            end if
+            call read_string(column%name, log%columns(i)%name)
+            log%columns(i)%role = column%role
+            call c_f_pointer(column%numbers, numbers, [column%rows])
+            log%columns(i)%numbers(:) = numbers
+            call c_f_pointer(column%labels, labels, [column%label_count])
+            do k = 1, column%label_count
+                call read_string(labels(k), log%columns(i)%labels(k)%text)
+            end do
+        end do
+        call agp_log_free(native)
     end subroutine
 
     ! This many threads, the calling one among them. 0: the cores that this process may use.
@@ -184,7 +280,7 @@ contains
         if (present(group)) workers%group = group%MPI_VAL
     end function
 
-    recursive subroutine solve(user, lower, upper, result, options, workers, kinds, names)
+    recursive subroutine solve(user, lower, upper, result, options, workers, kinds, names, lists)
         type(user_problem), intent(in), target :: user
         real(c_double), intent(in) :: lower(:), upper(:)
         type(agp_result), intent(inout) :: result
@@ -192,9 +288,10 @@ contains
         type(agp_workers), intent(in), optional :: workers
         integer, intent(in), optional :: kinds(:)
         character(len=*), intent(in), optional :: names(:)
+        type(agp_list), intent(in), optional :: lists(:)
         type(agp_options), target :: settings
         type(agp_workers) :: team
-        character(kind=c_char), allocatable, target :: log_path(:)
+        character(kind=c_char), allocatable, target :: log_path(:), log_note(:)
         type(c_options) :: native
         type(c_result) :: found
         type(c_ptr) :: problem
@@ -209,6 +306,8 @@ contains
         native = native_options(settings)
         log_path = c_string(settings%log_path)
         if (settings%log_path /= "") native%log_path = c_loc(log_path)
+        log_note = c_string(settings%log_note)
+        native%log_note = c_loc(log_note)
         if (allocated(settings%starts)) then
             native%start_count = size(settings%starts, 2)
             if (size(settings%starts) > 0) native%starts = c_loc(settings%starts)
@@ -218,7 +317,7 @@ contains
         if (settings%keep_history) call note(agp_trials_new(native%history), result)
 
         problem = c_null_ptr
-        if (result%status == agp_ok) call new_problem(user, lower, upper, kinds, names, problem, result)
+        if (result%status == agp_ok) call new_problem(user, lower, upper, kinds, names, lists, problem, result)
         if (result%status /= agp_ok) then
             ! The call is made all the same, and refuses a null problem, so that no other rank waits for this one.
             call agp_problem_free(problem)
@@ -309,6 +408,7 @@ contains
         native%maximize = options%maximize
         native%run_to_limit = options%run_to_limit
         native%resume = options%resume
+        native%retry_failed = options%retry_failed
         native%progress = options%progress
         if (associated(options%stop_flag)) native%stop_flag = c_loc(options%stop_flag)
         native%curve = narrow(options%curve)
@@ -323,11 +423,12 @@ contains
         native%max_level_trials = options%max_level_trials
     end function
 
-    recursive subroutine new_problem(user, lower, upper, kinds, names, problem, result)
+    recursive subroutine new_problem(user, lower, upper, kinds, names, lists, problem, result)
         type(user_problem), intent(in), target :: user
         real(c_double), intent(in) :: lower(:), upper(:)
         integer, intent(in), optional :: kinds(:)
         character(len=*), intent(in), optional :: names(:)
+        type(agp_list), intent(in), optional :: lists(:)
         type(c_ptr), intent(out) :: problem
         type(agp_result), intent(inout) :: result
         character(kind=c_char), allocatable, target :: name(:)
@@ -343,6 +444,11 @@ contains
                 int(user%inequalities, c_size_t), int(user%equalities, c_size_t), int(user%residuals, c_size_t)), &
                 result)
         end if
+        if (present(lists)) then
+            do i = 1, size(lists)
+                call confine(problem, size(lower), lists(i), result)
+            end do
+        end if
         do i = 1, size(lower)
             variable_kind = agp_variable_real
             if (present(kinds)) variable_kind = narrow(kinds(i))
@@ -353,6 +459,27 @@ contains
             end if
             call note(agp_problem_set_variable(problem, int(i - 1, c_size_t), variable_kind, name_or_null), result)
         end do
+    end subroutine
+
+    recursive subroutine confine(problem, n, list, result)
+        type(c_ptr), intent(in) :: problem
+        integer, intent(in) :: n
+        type(agp_list), intent(in), target :: list
+        type(agp_result), intent(inout) :: result
+        type(c_ptr), allocatable :: labels(:)
+        integer(c_size_t) :: i, k
+
+        call require(1 <= list%variable .and. list%variable <= n, "one of lists is for no variable", result)
+        i = list%variable - 1
+        if (allocated(list%values)) then
+            call note(agp_problem_set_values(problem, i, list%values, size(list%values, kind=c_size_t)), result)
+        else if (allocated(list%labels)) then
+            allocate (labels(size(list%labels, 2)))
+            do k = 1, size(labels)
+                labels(k) = c_loc(list%labels(1, k))
+            end do
+            call note(agp_problem_set_labels(problem, i, labels, size(labels, kind=c_size_t)), result)
+        end if
     end subroutine
 
     recursive function call_objective(x, n, data) result(value) bind(c, name="agp_fortran_call_objective")

@@ -18,6 +18,8 @@ module agp_constants
         agp_tuning_adaptive = 3, agp_tuning_blended = 4
     integer, parameter :: agp_variable_real = 0, agp_variable_log = 1, agp_variable_integer = 2, &
         agp_variable_category = 3
+    integer, parameter :: agp_role_variable = 0, agp_role_inequality = 1, agp_role_equality = 2, &
+        agp_role_objective = 3, agp_role_residual = 4, agp_role_output = 5, agp_role_detail = 6
 end module
 
 module agp_c
@@ -57,6 +59,8 @@ module agp_c
         integer(c_int64_t) :: patience
         type(c_ptr) :: minima
         integer(c_int32_t) :: curves, block_size
+        logical(c_bool) :: retry_failed
+        type(c_ptr) :: log_note
     end type
 
     type, bind(c) :: agp_result
@@ -76,6 +80,28 @@ module agp_c
         integer(c_size_t) :: count
         real(c_double) :: value, position
         logical(c_bool) :: feasible
+        integer(c_int64_t) :: reserved(4)
+    end type
+
+    type, bind(c) :: agp_details
+        real(c_double) :: start, seconds
+        type(c_ptr) :: folder, failure, output_names, outputs
+        integer(c_size_t) :: output_count
+        integer(c_int64_t) :: reserved(4)
+    end type
+
+    type, bind(c) :: agp_column
+        type(c_ptr) :: name
+        integer(c_int32_t) :: role, kind
+        type(c_ptr) :: numbers
+        integer(c_size_t) :: rows
+        type(c_ptr) :: labels
+        integer(c_size_t) :: label_count
+        type(c_ptr) :: values
+        integer(c_size_t) :: value_count
+        real(c_double) :: lower, upper
+        integer(c_size_t) :: residuals
+        logical(c_bool) :: maximize
         integer(c_int64_t) :: reserved(4)
     end type
 
@@ -132,6 +158,20 @@ module agp_c
             integer(c_int32_t), value :: kind
         end function
 
+        integer(c_int32_t) function agp_problem_set_values(problem, i, values, count) bind(c)
+            import
+            type(c_ptr), value :: problem
+            integer(c_size_t), value :: i, count
+            real(c_double), intent(in) :: values(*)
+        end function
+
+        integer(c_int32_t) function agp_problem_set_labels(problem, i, labels, count) bind(c)
+            import
+            type(c_ptr), value :: problem
+            integer(c_size_t), value :: i, count
+            type(c_ptr), intent(in) :: labels(*)
+        end function
+
         subroutine agp_problem_free(problem) bind(c)
             import
             type(c_ptr), value :: problem
@@ -184,6 +224,30 @@ module agp_c
         subroutine agp_trials_free(trials) bind(c)
             import
             type(c_ptr), value :: trials
+        end subroutine
+
+        integer(c_int32_t) function agp_log_read(path, equality_tolerance, log) bind(c)
+            import
+            character(kind=c_char), intent(in) :: path(*)
+            real(c_double), value :: equality_tolerance
+            type(c_ptr), intent(out) :: log
+        end function
+
+        integer(c_size_t) function agp_log_count(log) bind(c)
+            import
+            type(c_ptr), value :: log
+        end function
+
+        integer(c_int32_t) function agp_log_get(log, i, column) bind(c)
+            import
+            type(c_ptr), value :: log
+            integer(c_size_t), value :: i
+            type(agp_column), intent(out) :: column
+        end function
+
+        subroutine agp_log_free(log) bind(c)
+            import
+            type(c_ptr), value :: log
         end subroutine
     end interface
 end module

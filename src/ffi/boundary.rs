@@ -1,7 +1,7 @@
 //! The one panic boundary, the last error, and the one way to check a pointer.
 
 use std::cell::Cell;
-use std::ffi::c_char;
+use std::ffi::{CStr, c_char};
 use std::io::Write;
 use std::ptr::NonNull;
 
@@ -67,6 +67,15 @@ pub unsafe fn array<'a, T>(items: *const T, len: usize, name: &str) -> Result<&'
     crate::error::require!(len <= u32::MAX as usize, "{name} cannot have {len} entries");
     // SAFETY: the caller's array has `len` entries.
     Ok(unsafe { NonNull::slice_from_raw_parts(pointer(items, name)?, len).as_ref() })
+}
+
+/// A C string in UTF-8, or none for null.
+pub unsafe fn text<'a>(text: *const c_char, name: &dyn std::fmt::Display) -> Result<Option<&'a str>, Error> {
+    // SAFETY: the caller's string ends with a zero.
+    let Some(text) = (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }) else { return Ok(None) };
+    text.to_str()
+        .map(Some)
+        .map_err(|_| Error::new(ErrorKind::Argument, format!("{name} = {text:?} is not UTF-8")))
 }
 
 /// Copies to an array of the caller's, unless it is null.

@@ -2,7 +2,7 @@
 
 use std::ffi::{CStr, c_char};
 
-use crate::{Curve, Error, ErrorKind, Method, Scheme, Stop, Tuning, Variable};
+use crate::{ColumnRole, Curve, Error, ErrorKind, Method, Scheme, Stop, Tuning, Variable};
 
 /// The outcome of a call. Every error is negative, and `agp_last_error` names its cause.
 pub type agp_status = i32;
@@ -18,6 +18,8 @@ pub type agp_curve = i32;
 pub type agp_tuning = i32;
 /// What kind of numbers a variable takes.
 pub type agp_variable = i32;
+/// What a column of a log holds.
+pub type agp_role = i32;
 
 /// Defines the conversions of an enum of codes, each by a list of its names.
 macro_rules! convert {
@@ -225,3 +227,44 @@ pub enum VariableCode {
 convert!(from VariableCode to Variable, variable, "kind":
     AGP_VARIABLE_REAL => Real, AGP_VARIABLE_LOG => Log, AGP_VARIABLE_INTEGER => Integer,
     AGP_VARIABLE_CATEGORY => Category);
+
+impl From<Variable> for VariableCode {
+    fn from(kind: Variable) -> Self {
+        match kind {
+            Variable::Real => Self::AGP_VARIABLE_REAL,
+            Variable::Log => Self::AGP_VARIABLE_LOG,
+            Variable::Integer => Self::AGP_VARIABLE_INTEGER,
+            Variable::Category => Self::AGP_VARIABLE_CATEGORY,
+        }
+    }
+}
+
+/// Values of `agp_role`. A log's columns come in this order.
+#[repr(C)]
+pub enum RoleCode {
+    AGP_ROLE_VARIABLE,
+    AGP_ROLE_INEQUALITY,
+    AGP_ROLE_EQUALITY,
+    AGP_ROLE_OBJECTIVE,
+    /// More than 100 residuals have no columns.
+    AGP_ROLE_RESIDUAL,
+    /// A further result, from `agp_details`.
+    AGP_ROLE_OUTPUT,
+    /// The name says which: "trial", "feasible", "failed", "best", "prior", "start", "seconds", "folder",
+    /// "failure" or "note". Later releases may add others.
+    AGP_ROLE_DETAIL,
+}
+
+impl From<ColumnRole> for RoleCode {
+    fn from(role: ColumnRole) -> Self {
+        match role {
+            ColumnRole::Variable => Self::AGP_ROLE_VARIABLE,
+            ColumnRole::Inequality => Self::AGP_ROLE_INEQUALITY,
+            ColumnRole::Equality => Self::AGP_ROLE_EQUALITY,
+            ColumnRole::Objective => Self::AGP_ROLE_OBJECTIVE,
+            ColumnRole::Residual => Self::AGP_ROLE_RESIDUAL,
+            ColumnRole::Output => Self::AGP_ROLE_OUTPUT,
+            ColumnRole::Detail => Self::AGP_ROLE_DETAIL,
+        }
+    }
+}

@@ -9,6 +9,7 @@ mod boundary;
 mod codes;
 mod evaluator;
 mod info;
+mod log;
 mod options;
 mod problem;
 mod result;

@@ -4,7 +4,7 @@ use std::ffi::{CStr, c_char, c_void};
 use std::mem::offset_of;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::boundary::array;
+use super::boundary::{array, text};
 use super::codes::{self, agp_curve, agp_method, agp_tuning};
 use super::trials::{agp_trial, agp_trials};
 use crate::error::require;
@@ -108,6 +108,10 @@ pub struct agp_options {
     pub curves: u32,
     /// NESTED: the variables on each level, which are searched along a curve. 0: 1.
     pub block_size: u32,
+    /// With `resume`: evaluate the log's undefined points again, before any new one.
+    pub retry_failed: CBool,
+    /// Up to 8192 bytes of UTF-8 that the log keeps with this run's trials, such as the version of a model.
+    pub log_note: *const c_char,
 }
 
 /// The sizes that the struct can have, in this release or another.
@@ -232,6 +236,9 @@ impl agp_options {
             patience: self.patience,
             curves: self.curves,
             block_size: self.block_size,
+            retry_failed: self.retry_failed != 0,
+            // SAFETY: the note is a C string.
+            log_note: unsafe { text(self.log_note, &"log_note") }?.unwrap_or_default().into(),
         })
     }
 

@@ -1,14 +1,15 @@
 //! `agp_problem`.
 
-use std::ffi::{CStr, c_char, c_void};
+use std::ffi::{c_char, c_void};
 
-use super::boundary::{array, create, destroy, guard, null, pointer};
+use super::boundary::{array, create, destroy, guard, null, pointer, text};
 use super::codes::{self, agp_status, agp_variable};
 use super::evaluator::EvaluatorCallback;
 use super::options::UserData;
 use super::team::{HostTeam, agp_team};
 use crate::error::require;
-use crate::problem::{Domain, FAILURE, Function, Outputs, scalar};
+use crate::problem::{Domain, FAILURE, Function, MAX_LABELS, Outputs, scalar};
+use crate::sys::memory::Grow;
 use crate::{Error, ErrorKind, Problem};
 
 /// An objective or constraint at the `n` coordinates of `x`. NaN or +inf means undefined there.
@@ -173,13 +174,45 @@ pub unsafe extern "C" fn agp_problem_set_variable(
 ) -> agp_status {
     guard(|| {
         // SAFETY: the module's contract. The name is a C string.
-        let (problem, name) = unsafe {
-            (pointer(problem, "problem")?.as_mut(), if name.is_null() { c"" } else { CStr::from_ptr(name) })
-        };
-        let name = name
-            .to_str()
-            .map_err(|_| Error::new(ErrorKind::Argument, format!("name = {name:?} is not UTF-8")))?;
-        problem.domain.set_variable(i, codes::variable(kind)?, name)
+        let (problem, name) = unsafe { (pointer(problem, "problem")?.as_mut(), text(name, &"name")?) };
+        problem.domain.set_variable(i, codes::variable(kind)?, name.unwrap_or_default())
+    })
+}
+
+/// Has variable number `i` take only these `count` values, which are finite and ascending. They are
+/// copied, and replace its bounds. Functions get the value itself.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn agp_problem_set_values(
+    problem: *mut agp_problem,
+    i: usize,
+    values: *const f64,
+    count: usize,
+) -> agp_status {
+    // SAFETY: the module's contract.
+    guard(|| unsafe {
+        pointer(problem, "problem")?.as_mut().domain.set_values(i, array(values, count, "values")?)
+    })
+}
+
+/// Makes variable number `i` a category with these `count` distinct labels, each of up to 4096 bytes of
+/// UTF-8. They are copied. Functions get the position, from 0, and the log has the label. If they
+/// have an order, make it an `AGP_VARIABLE_INTEGER` afterwards.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn agp_problem_set_labels(
+    problem: *mut agp_problem,
+    i: usize,
+    labels: *const *const c_char,
+    count: usize,
+) -> agp_status {
+    // SAFETY: the module's contract. Each label is a C string.
+    guard(|| unsafe {
+        let (problem, mut texts) = (pointer(problem, "problem")?.as_mut(), Vec::new());
+        require!(count <= MAX_LABELS, "count = {count}: a variable has at most {MAX_LABELS} labels");
+        for (k, &label) in array(labels, count, "labels")?.iter().enumerate() {
+            let name = format!("labels[{k}]");
+            texts.try_push(text(label, &name)?.ok_or_else(|| null(&name))?)?;
+        }
+        problem.domain.set_labels(i, &texts)
     })
 }
 

@@ -1,11 +1,12 @@
 //! `agp_search`: ask/tell.
 
-use std::ptr::null_mut;
+use std::ptr::{null, null_mut};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 use super::boundary::{array, create, destroy, guard, guard_with_status, pointer, thread_id};
 use super::codes::{StatusCode, agp_status};
+use super::log::agp_details;
 use super::options::agp_options;
 use super::problem::{agp_problem, read_domain};
 use super::result::{Outputs, agp_result};
@@ -121,8 +122,23 @@ pub unsafe extern "C" fn agp_search_tell(
     count: usize,
 ) -> agp_status {
     // SAFETY: the module's contract.
+    unsafe { agp_search_tell_with(search, ticket, values, count, null()) }
+}
+
+/// `agp_search_tell`, with what else the log should keep of the trial. `details` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn agp_search_tell_with(
+    search: *mut agp_search,
+    ticket: u64,
+    values: *const f64,
+    count: usize,
+    details: *const agp_details,
+) -> agp_status {
+    // SAFETY: the module's contract.
     guard(|| unsafe {
-        agp_search::with(search, |search| search.tell(ticket, array(values, count, "values")?))
+        agp_search::with(search, |search| {
+            search.tell_with(ticket, array(values, count, "values")?, agp_details::read(details)?)
+        })
     })
 }
 
@@ -143,9 +159,23 @@ pub unsafe extern "C" fn agp_search_add(
     count: usize,
 ) -> agp_status {
     // SAFETY: the module's contract.
+    unsafe { agp_search_add_with(search, x, values, count, null()) }
+}
+
+/// `agp_search_add`, with what else the log should keep of the trial. `details` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn agp_search_add_with(
+    search: *mut agp_search,
+    x: *const f64,
+    values: *const f64,
+    count: usize,
+    details: *const agp_details,
+) -> agp_status {
+    // SAFETY: the module's contract.
     guard(|| unsafe {
         agp_search::with(search, |search| {
-            search.add(array(x, search.domain().variables(), "x")?, array(values, count, "values")?)
+            let x = array(x, search.domain().variables(), "x")?;
+            search.add_with(x, array(values, count, "values")?, agp_details::read(details)?)
         })
     })
 }

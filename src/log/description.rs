@@ -1,9 +1,15 @@
-//! The words in a header that describe the problem, as in `constraints=1 x1=[0.5:2.0]:log:rate`.
-//!
-//! Version 2 adds to those of version 1, and leaves out each addition that has its default.
+//! The words in a header of version 3 that describe the problem, as in
+//! `x1 log 0p5 2p0 name rate inequalities 1 run 1em6 0p0 exact z check 1c291ca3`.
 
+use super::details::Settings;
+use super::fault::Fault;
 use super::text::quote;
-use crate::problem::{Domain, Layout, Variable};
+use super::word::{ReadWords, Words};
+use crate::problem::{
+    Domain, Layout, MAX_CONSTRAINTS, MAX_LABELS, MAX_OBJECTIVES, MAX_RESIDUALS, MAX_VALUES, MAX_VARIABLES,
+    Variable,
+};
+use crate::sys::memory::Grow;
 
 const KINDS: [(Variable, &str); 4] = [
     (Variable::Real, "real"),
@@ -12,152 +18,214 @@ const KINDS: [(Variable, &str); 4] = [
     (Variable::Category, "category"),
 ];
 
-fn kind_name(kind: Variable) -> &'static str {
+pub fn kind_name(kind: Variable) -> &'static str {
     KINDS.iter().find(|(known, _)| *known == kind).map_or("", |(_, name)| name)
 }
 
-/// A name in characters that every code page and every kind of CSV keeps.
-fn escape(name: &str) -> String {
-    let escape = |byte: u8| match byte {
-        b'_' | b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' => char::from(byte).to_string(),
-        _ => format!("%{byte:02X}"),
-    };
-    name.bytes().map(escape).collect()
-}
-
-fn unescape(text: &str) -> Option<String> {
-    let mut pieces = text.split('%');
-    let mut bytes = pieces.next()?.as_bytes().to_vec();
-    for piece in pieces {
-        let (digits, rest) = piece.split_at_checked(2)?;
-        bytes.push(u8::from_str_radix(digits, 16).ok()?);
-        bytes.extend(rest.bytes());
-    }
-    String::from_utf8(bytes).ok()
+pub fn kind_named(name: &str) -> Option<Variable> {
+    KINDS.iter().find(|(_, known)| known.eq_ignore_ascii_case(name)).map(|&(kind, _)| kind)
 }
 
 /// Whether rows mean something else than with separate functions. A lone objective is the same either way.
-fn has_evaluator(domain: &Domain) -> bool {
-    domain.simultaneous && domain.layout.numbers() > 1
+pub fn has_evaluator(domain: &Domain) -> bool {
+    domain.simultaneous && domain.layout.functions() + domain.layout.residuals > 1
 }
 
-/// The words for a problem.
-pub fn words(domain: &Domain) -> Vec<String> {
-    let additions = [
-        ("equalities", domain.layout.equalities),
-        ("residuals", domain.layout.residuals),
-        ("evaluator", has_evaluator(domain).into()),
-        ("maximize", domain.layout.maximize[0].into()),
-    ];
-    let mut words = vec![format!("constraints={}", domain.layout.constraints)];
-    words.extend(
-        additions.iter().filter(|(_, value)| *value > 0).map(|(key, value)| format!("{key}={value}")),
-    );
-    for i in 0..domain.variables() {
-        let mut word = format!("x{}=[{:?}:{:?}]", i + 1, domain.lower[i], domain.upper[i]);
-        match (domain.kinds[i], domain.name(i)) {
-            (Variable::Real, "") => {}
-            (kind, "") => word += &format!(":{}", kind_name(kind)),
-            (kind, name) => word += &format!(":{}:{}", kind_name(kind), escape(name)),
-        }
-        words.push(word);
+/// The domain that a description's words are added to.
+pub fn empty_domain() -> Domain {
+    Domain::new(&[0.0], &[0.0], 0).expect("one fixed variable is a domain").of_axes(0..0)
+}
+
+/// Whether a described problem is one that agp could have written. Its bounds may be infinite.
+pub fn is_possible(domain: &Domain) -> bool {
+    let layout = &domain.layout;
+    (1..=MAX_VARIABLES).contains(&domain.variables())
+        && (layout.equalities..=MAX_CONSTRAINTS).contains(&layout.constraints)
+        && (1..=MAX_OBJECTIVES).contains(&layout.objectives)
+        && layout.residuals <= MAX_RESIDUALS
+        && domain.function_names.len() <= layout.functions()
+        && (domain.simultaneous || layout.equalities + layout.residuals == 0 && layout.objectives == 1)
+}
+
+/// Values in equal decimal steps: `(first + k step) / 10^decimals`, with whole numbers above the line.
+#[derive(Clone, Copy)]
+struct Steps {
+    first: f64,
+    step: f64,
+    decimals: u8,
+}
+
+impl Steps {
+    /// Each power of ten up to this is a double, so that a division by it gives the nearest to the decimal.
+    const MOST_DECIMALS: u8 = 22;
+
+    fn scale(decimals: u8) -> f64 {
+        (0..decimals).fold(1.0, |scale, _| scale * 10.0)
     }
-    words
+
+    fn values(self) -> impl Iterator<Item = f64> {
+        let scale = Self::scale(self.decimals);
+        (0u32..).map(move |k| (self.first + f64::from(k) * self.step) / scale)
+    }
+
+    /// The steps that give just these values, if there are any and they are shorter to write.
+    fn of(values: &[f64]) -> Option<Self> {
+        let &[a, b, _, _, ..] = values else { return None };
+        let with = |decimals| {
+            let [first, second] = [a, b].map(|value| libm::round(value * Self::scale(decimals)));
+            Self { first, step: second - first, decimals }
+        };
+        (0..=Self::MOST_DECIMALS)
+            .map(with)
+            .find(|steps| steps.values().zip(values).all(|(own, &value)| own == value))
+    }
 }
 
-/// Checks that a header's description is of this problem.
-pub fn check(description: &str, domain: &Domain) -> Result<(), String> {
-    let difference = match parse(description, domain) {
-        Ok(logged) => difference(&logged, domain),
-        Err(damage) => match difference_without_punctuation(description, domain) {
-            Some(_) if description.contains('=') => return Err(damage),
-            difference => difference,
-        },
+/// The most bytes that the lists of a problem take in its description.
+pub fn size_of_lists(domain: &Domain) -> usize {
+    let of_variable = |i| {
+        let values = if Steps::of(domain.values(i)).is_some() { 0 } else { domain.values(i).len() };
+        25 * values + domain.labels(i).iter().map(|label| 2 + 3 * label.len()).sum::<usize>()
     };
-    difference.map_or(Ok(()), |difference| Err(format!("the log is of another problem: {difference}")))
+    (0..domain.choices.len()).map(of_variable).sum()
 }
 
-/// The problem in a description. What that does not speak of is as in `domain`.
-fn parse(description: &str, domain: &Domain) -> Result<Domain, String> {
-    let none = domain.of_axes(0..0);
-    let mut logged = Domain { layout: Layout::new(domain.layout.constraints), simultaneous: false, ..none };
-    for (i, word) in description.split_whitespace().enumerate() {
-        parse_word(word, i == 0, &mut logged)
-            .ok_or_else(|| format!("the header is damaged at {}", quote(word)))?;
+/// The words for a problem, each after a space.
+pub fn write(domain: &Domain, settings: &Settings) -> String {
+    let (layout, mut out) = (&domain.layout, Vec::new());
+    let mut words = Words { out: &mut out, separator: b' ' };
+    for i in 0..domain.variables() {
+        words.word(format_args!("x{}", i + 1)).word(kind_name(domain.kinds[i]));
+        words.number(domain.lower[i]).number(domain.upper[i]);
+        if !domain.name(i).is_empty() {
+            words.word("name").text(domain.name(i));
+        }
+        write_list(domain, i, &mut words);
     }
-    Ok(logged)
+    for (key, count, usual) in [
+        ("inequalities", layout.inequalities(), 0),
+        ("equalities", layout.equalities, 0),
+        ("objectives", layout.objectives, 1),
+        ("residuals", layout.residuals, 0),
+        ("evaluator", has_evaluator(domain).into(), 0),
+    ] {
+        if count != usual {
+            words.word(key).word(count);
+        }
+    }
+    (0..layout.objectives)
+        .filter(|&k| layout.maximize[k])
+        .for_each(|k| _ = words.word("maximize").word(k + 1));
+    domain.function_names.iter().for_each(|name| _ = words.word("function").text(name));
+    domain.output_names.iter().for_each(|name| _ = words.word("output").text(name));
+    settings.write(&mut words);
+    let check = crc32fast::hash(words.out);
+    words.word("check").word(format_args!("{check:08x}"));
+    String::from_utf8(out).unwrap_or_default()
 }
 
-fn parse_word(word: &str, is_first: bool, logged: &mut Domain) -> Option<()> {
-    let (key, value) = word.split_once('=')?;
-    match key.to_ascii_lowercase().as_str() {
-        "constraints" if is_first => logged.layout.constraints = value.parse::<u16>().ok()?.into(),
-        _ if is_first => return None,
-        "equalities" => logged.layout.equalities = value.parse().ok()?,
-        "residuals" => logged.layout.residuals = value.parse::<u32>().ok()? as usize,
-        "evaluator" if value == "1" => logged.simultaneous = true,
-        "maximize" if value == "1" => logged.layout.maximize[0] = true,
-        key if key == format!("x{}", logged.variables() + 1) => {
-            let (bounds, rest) = value.strip_prefix('[')?.split_once(']')?;
-            // Replacing every point with a comma is one way to prepare a file for a spreadsheet.
-            let bounds = bounds.replace(',', ".");
-            let (lower, upper) = bounds.split_once(':')?;
-            let rest = if rest.is_empty() { "real" } else { rest.strip_prefix(':')? };
-            let (kind, name) = rest.split_once(':').unwrap_or((rest, ""));
-            logged.lower.push(lower.parse().ok()?);
-            logged.upper.push(upper.parse().ok()?);
-            logged.kinds.push(KINDS.iter().find(|(_, name)| name.eq_ignore_ascii_case(kind))?.0);
-            logged.names.push(unescape(name)?);
+fn write_list(domain: &Domain, i: usize, words: &mut Words<'_>) {
+    let (values, labels) = (domain.values(i), domain.labels(i));
+    if let Some(Steps { first, step, decimals }) = Steps::of(values) {
+        words.word("steps").word(values.len()).number(first).number(step).word(decimals);
+    } else if !values.is_empty() {
+        values.iter().fold(words.word("values").word(values.len()), |words, &value| words.number(value));
+    } else if !labels.is_empty() {
+        labels.iter().fold(words.word("labels").word(labels.len()), |words, label| words.text(label));
+    }
+}
+
+/// Reads a description, whatever has become of its case and its spaces.
+pub fn parse(description: &str) -> Result<(Domain, Settings), Fault> {
+    let mut plain = String::with_capacity(description.len() + 1);
+    for word in description.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()) {
+        plain.extend([" ", word]);
+    }
+    plain.make_ascii_lowercase();
+    let (body, check) = plain.rsplit_once(" check ").unwrap_or_default();
+    if u32::from_str_radix(check, 16) != Ok(crc32fast::hash(body.as_bytes())) {
+        return Err(Fault::refused(
+            "the header is damaged: the title of the column \"agp log v3\" was edited or cut short",
+        ));
+    }
+    let (mut words, mut domain) = (body.split(' ').skip(1), empty_domain());
+    while let Some(key) = words.next() {
+        let understood = match key {
+            "run" => {
+                match Settings::parse(&mut words).filter(|_| words.next().is_none() && is_possible(&domain)) {
+                    Some(settings) => return Ok((domain, settings)),
+                    None => false,
+                }
+            }
+            "steps" | "values" | "labels" => parse_list(key, &mut words, &mut domain)?,
+            _ => parse_fact(key, &mut words, &mut domain).is_some(),
+        };
+        if !understood {
+            return Err(Fault::refused(format!("the header is damaged at {}", quote(key))));
+        }
+    }
+    Err(Fault::refused("the header is damaged: it ends too soon"))
+}
+
+fn parse_fact<'a>(key: &str, words: &mut impl Iterator<Item = &'a str>, domain: &mut Domain) -> Option<()> {
+    let (variables, layout) = (domain.variables(), &mut domain.layout);
+    match key {
+        "name" => {
+            domain.names.resize(variables, String::new());
+            *domain.names.last_mut()? = words.text()?;
+        }
+        "inequalities" => layout.constraints = layout.equalities + usize::from(words.whole::<u16>()?),
+        "equalities" => {
+            let equalities = usize::from(words.whole::<u16>()?);
+            *layout = Layout { constraints: layout.inequalities() + equalities, equalities, ..*layout };
+        }
+        "objectives" => layout.objectives = words.whole()?,
+        "residuals" => layout.residuals = words.whole()?,
+        "evaluator" => domain.simultaneous = words.next()? == "1",
+        "maximize" => *layout.maximize.get_mut(words.whole::<usize>()?.checked_sub(1)?)? = true,
+        "function" => domain.function_names.try_push(words.text()?).ok()?,
+        "output" => {
+            domain.output_names.try_push(words.text()?).ok()?;
+            layout.outputs += 1;
+        }
+        _ if key == format!("x{}", variables + 1) && variables < MAX_VARIABLES => {
+            domain.kinds.push(kind_named(words.next()?)?);
+            domain.lower.push(words.number()?);
+            domain.upper.push(words.number()?);
         }
         _ => return None,
     }
     Some(())
 }
 
-fn difference(logged: &Domain, domain: &Domain) -> Option<String> {
-    let differs = |subject: &str, fact: &dyn Fn(&Domain) -> String| {
-        let (there, here) = (fact(logged), fact(domain));
-        (!there.eq_ignore_ascii_case(&here)).then(|| format!("{subject} {there} there and {here} here"))
+/// Gives the last variable its list, and returns whether that is well formed.
+fn parse_list<'a>(
+    key: &str,
+    words: &mut impl Iterator<Item = &'a str>,
+    domain: &mut Domain,
+) -> Result<bool, Fault> {
+    let (Some(i), Some(count)) = (domain.variables().checked_sub(1), words.whole::<usize>()) else {
+        return Ok(false);
     };
-    let either = |holds: bool, yes: &str, no: &str| if holds { yes } else { no }.to_owned();
-    let of_variable = |i: usize| {
-        // Adding 0 makes the two zeros one.
-        let bounds = |of: &Domain| format!("{:?}", [of.lower[i] + 0.0, of.upper[i] + 0.0]);
-        let name = |of: &Domain| either(of.name(i).is_empty(), "none", &format!("{:?}", of.name(i)));
-        let title = either(domain.name(i).is_empty(), &format!("x{}", i + 1), &name(domain));
-        differs(&format!("the name of x{} is", i + 1), &name)
-            .or_else(|| differs(&format!("the kind of {title} is"), &|of| kind_name(of.kinds[i]).into()))
-            .or_else(|| differs(&format!("the bounds of {title} are"), &bounds))
-    };
-    differs("the number of variables is", &|of| of.variables().to_string())
-        .or_else(|| differs("the number of equalities is", &|of| of.layout.equalities.to_string()))
-        .or_else(|| differs("the number of constraints is", &|of| of.layout.constraints.to_string()))
-        .or_else(|| differs("the number of residuals is", &|of| of.layout.residuals.to_string()))
-        .or_else(|| {
-            differs("the values come from", &|of| {
-                either(has_evaluator(of), "an evaluator", "separate functions")
-            })
-        })
-        .or_else(|| differs("maximize is", &|of| either(of.layout.maximize[0], "on", "off")))
-        .or_else(|| (0..domain.variables()).find_map(of_variable))
-}
-
-/// R's `read.csv` and its like turn each mark in a title into a point. This does the same, in lower case.
-pub fn without_punctuation(text: &str) -> String {
-    text.bytes()
-        .map(|byte| if byte.is_ascii_alphanumeric() { byte.to_ascii_lowercase().into() } else { '.' })
-        .collect()
-}
-
-/// Such a description cannot be parsed, but it can be compared with what this problem's would have become.
-fn difference_without_punctuation(description: &str, domain: &Domain) -> Option<String> {
-    let logged = without_punctuation(description) + ".";
-    let mut rest = logged.as_str();
-    for word in words(domain) {
-        match rest.strip_prefix(&(without_punctuation(&word) + ".")) {
-            Some(after) => rest = after,
-            None => return Some(format!("the header has {} there and {} here", quote(rest), quote(&word))),
-        }
+    let (mut values, mut labels) = (Vec::new(), Vec::new());
+    if key == "labels" {
+        (0..count.min(MAX_LABELS))
+            .map_while(|_| words.text())
+            .try_for_each(|label| labels.try_push(label))?;
+    } else if key == "values" {
+        (0..count).map_while(|_| words.number()).try_for_each(|value| values.try_push(value))?;
+    } else if let (Some(first), Some(step), Some(decimals)) = (words.number(), words.number(), words.whole())
+    {
+        let steps = Steps { first, step, decimals }.values();
+        steps.take(count.min(MAX_VALUES)).try_for_each(|value| values.try_push(value))?;
     }
-    (!rest.is_empty()).then(|| format!("the header goes on with {} there, and ends here", quote(rest)))
+    let kind = domain.kinds[i];
+    let set = if key == "labels" { domain.set_labels(i, &labels) } else { domain.set_values(i, &values) };
+    domain.kinds[i] = kind;
+    match set {
+        Err(error) if error.kind() == crate::ErrorKind::Memory => Err(Fault::Memory),
+        set => Ok(set.is_ok()
+            && (labels.is_empty() || kind.is_discrete())
+            && values.len() + labels.len() == count),
+    }
 }

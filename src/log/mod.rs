@@ -1,103 +1,138 @@
 //! The trial log: an append-only CSV file from which a killed search resumes.
 //!
-//! ```text
-//! rate,f,agp log v2 constraints=0 x1=[0.5:2.0]:log:rate
-//! 1.0,2.0,[1:b1q1:3ff00000000000004000000000000000=4b5f5adf]
-//! ```
-//!
-//! The version and the problem's shape are the name of the last column, so that any CSV reader sees
-//! a plain table. That column repeats each row's numbers as text that a spreadsheet does not round,
-//! and says what the session did since the row before. `docs/long-runs.md` specifies the format.
+//! It is a plain table for any CSV reader. The title of its last column states the version and the problem.
+//! That column repeats each row as text that a spreadsheet does not change, and says what the session did
+//! since the row before. `docs/long-runs.md` specifies the format.
 
 mod description;
+mod details;
 mod exact;
 mod fault;
 mod file;
 mod header;
+mod legacy;
+mod meaning;
 mod reader;
 mod residuals;
 mod row;
 mod rows;
+mod shown;
 mod step;
+mod table;
 #[cfg(test)]
 mod tests;
 mod text;
 mod titles;
+mod version;
+mod word;
+mod writer;
 
+pub use details::Details;
 pub use rows::{Row, Rows};
 pub use step::Step;
+pub use table::{Column, ColumnRole, read_log};
 
 use std::path::{Path, PathBuf};
 
-use crate::Error;
-use crate::problem::{Domain, sum_of_squares};
+use crate::problem::{Domain, Role, sum_of_squares};
 use crate::sys::memory::{Grow, OutOfMemory};
+use crate::{Error, Method, Options};
+use details::Settings;
+use exact::Entry;
 use fault::Fault;
 use file::LogFile;
+use meaning::Renumbering;
 use residuals::ResidualFile;
-use row::RowWriter;
+use version::Version;
+use writer::{Dialect, RowWriter};
+
+/// At most this many outputs get columns of their own.
+const MOST_OUTPUT_COLUMNS: usize = 1000;
 
 /// An open log, which no other search can write until this one is dropped.
 pub struct Log {
     path: PathBuf,
-    domain: Domain,
     // It comes first, so that it is closed before the lock is released.
     residuals: Option<ResidualFile>,
     file: LogFile,
     writer: RowWriter,
+    /// From the problem's order of labels to the log's.
+    renumbering: Renumbering,
     /// The highest number that a row has.
     last_number: u64,
-    /// The run's pace, and then what the session has done since the last row.
+    /// This run's settings, and whether the log has them yet.
+    settings: Settings,
+    has_settings: bool,
+    /// Whether the file holds only a header of this run's, which the first row may replace.
+    is_new: bool,
+    /// What must be written before the next row.
+    missing: Vec<u8>,
+    /// For the next row: the run's pace and then what the session has done since the last, and its details.
     steps: Vec<Step>,
+    pub details: Details,
+    numbers: Vec<f64>,
 }
 
 impl Log {
-    /// Opens or creates the log, and returns the rows that it holds. Residuals that are too many for a
-    /// row are kept only if the search `uses_residuals`.
+    /// Opens or creates the log, and returns the trials that it holds.
     ///
     /// A file that is refused is left as it was.
-    pub fn open(
-        path: &Path,
-        domain: &Domain,
-        resume: bool,
-        uses_residuals: bool,
-    ) -> Result<(Self, Rows), Error> {
-        let (mut log, rows) = Self::try_open(path, domain, resume).map_err(|fault| fault.at(path))?;
-        if uses_residuals
-            && domain.layout.residuals > titles::residual_columns(domain)
-            && log.file.is_regular()
-        {
+    pub fn open(path: &Path, domain: &Domain, options: &Options) -> Result<(Self, Rows), Error> {
+        let (mut log, rows) = Self::try_open(path, domain, options).map_err(|fault| fault.at(path))?;
+        // Only the default method uses the residuals themselves.
+        let are_apart = domain.layout.residuals > titles::residual_columns(domain);
+        if are_apart && options.method == Method::Auto && log.file.is_regular() {
             log.residuals = Some(ResidualFile::open(path, domain.layout.residuals, log.last_number)?);
         }
         Ok((log, rows))
     }
 
-    fn try_open(path: &Path, domain: &Domain, resume: bool) -> Result<(Self, Rows), Fault> {
+    fn try_open(path: &Path, domain: &Domain, options: &Options) -> Result<(Self, Rows), Fault> {
         let mut file = LogFile::open(path)?;
-        if !resume && file.len() > 0 {
+        if !options.resume && file.len() > 0 {
             return Err(Fault::refused("the file exists: set resume to continue it, or choose another path"));
         }
-        let reader::Contents { mut rows, intact, doubtful, missing, writer } =
-            reader::read(file.contents(), domain)?;
-        let last_number = rows.last_number();
-        rows.prepare(domain);
+        let settings = Settings::new(domain, &options.log_note);
+        let reader::Contents { mut rows, settings: first, is_new, intact, doubtful, missing, writer } =
+            reader::read(file.contents(), domain, &settings)?;
+        let (last_number, inward) = (rows.last_number(), Renumbering::new(&writer.domain, domain)?);
+        rows.change_points(|x| inward.apply(x));
+        rows.sort();
+        rows.judge(domain);
+        rows.drop_replaced(domain)?;
+        let renumbering = Renumbering::new(domain, &writer.domain)?;
         if !doubtful.is_empty() {
             file::set_aside(path, &doubtful)?;
         }
         file.truncate(intact)?;
         file.append(&missing)?;
         file.sync()?;
-        let (path, domain) = (path.to_owned(), domain.clone());
-        Ok((Self { path, domain, residuals: None, file, writer, last_number, steps: Vec::new() }, rows))
+        let log = Self {
+            path: path.to_owned(),
+            residuals: None,
+            is_new: is_new && file.is_regular(),
+            file,
+            writer,
+            renumbering,
+            last_number,
+            has_settings: *rows.settings.last().map_or(&first, |(_, latest)| latest) == settings,
+            settings,
+            missing: Vec::new(),
+            steps: Vec::new(),
+            details: Details::default(),
+            numbers: Vec::new(),
+        };
+        Ok((log, rows))
     }
 
     /// Replaces `numbers` with a logged trial's, and its residuals if they are intact.
     pub fn complete(&mut self, row: &Row<'_>, numbers: &mut Vec<f64>) -> Result<(), OutOfMemory> {
-        let functions = self.domain.layout.functions();
+        let layout = &self.writer.domain.layout;
+        let functions = layout.functions();
         numbers.clear();
         numbers.try_extend(row.values)?;
         if let Some(file) = &mut self.residuals {
-            numbers.try_resize(self.domain.layout.numbers(), f64::NAN)?;
+            numbers.try_resize(layout.range(Role::Residual).end, f64::NAN)?;
             file.read(row.number, &mut numbers[functions..]);
         }
         if numbers.len() > functions {
@@ -129,17 +164,45 @@ impl Log {
     ///
     /// A failure leaves no part of a line behind.
     pub fn append(&mut self, x: &[f64], numbers: &[f64]) -> Result<(), Error> {
-        let number = self.last_number.saturating_add(1);
-        let functions = self.domain.layout.functions();
-        let (values, apart) =
-            numbers.split_at(numbers.len().min(functions + titles::residual_columns(&self.domain)));
+        let (number, domain) = (self.last_number.saturating_add(1), &self.writer.domain);
+        let in_row = domain.layout.functions() + titles::residual_columns(domain);
+        let (values, apart) = numbers.split_at(numbers.len().min(in_row));
         // The row counts even without its residuals, so it is written in either case.
         let kept = self.residuals.as_mut().map_or(Ok(()), |file| file.write(number, apart));
-        let line = self.writer.line(number, &self.steps, x, values);
-        self.file.append(line).map_err(|fault| fault.at(&self.path))?;
-        self.last_number = number;
+        x.clone_into(&mut self.numbers);
+        self.renumbering.apply(&mut self.numbers);
+        self.numbers.extend_from_slice(values);
+        self.write_row(number).map_err(|fault| fault.at(&self.path))?;
+        (self.last_number, self.has_settings) = (number, true);
         self.steps.truncate(1);
         if self.file.is_sync_due() { kept.and(self.sync()) } else { kept }
+    }
+
+    fn write_row(&mut self, number: u64) -> Result<(), Fault> {
+        if std::mem::take(&mut self.is_new) && !self.details.outputs.is_empty() {
+            self.title_outputs()?;
+        }
+        self.file.append(&self.missing)?;
+        self.missing.clear();
+        let (steps, numbers, details) = (&self.steps, &self.numbers, &self.details);
+        let settings = (!self.has_settings).then_some(&self.settings);
+        self.file.append(self.writer.line(&Entry { number, steps, numbers, details, settings }))
+    }
+
+    /// Replaces the header of a log without rows by one that has columns for the first trial's outputs.
+    #[cold]
+    fn title_outputs(&mut self) -> Result<(), Fault> {
+        let mut domain = self.writer.domain.clone();
+        for (name, _) in &self.details.outputs {
+            if domain.output_names.len() < MOST_OUTPUT_COLUMNS && !domain.output_names.contains(name) {
+                domain.output_names.push(name.clone());
+            }
+        }
+        domain.layout.outputs = domain.output_names.len();
+        let (header, line) = header::new(&domain, &self.settings, Version::Three)?;
+        self.file.truncate(0)?;
+        (self.writer, self.missing) = (RowWriter::new(&header, Dialect::OWN), line.into());
+        Ok(())
     }
 
     /// Forces every trial to the disk. Dropping the log does so too, but cannot report a failure.

@@ -1,25 +1,121 @@
-//! Reads a log, and finds what must be mended before it can grow.
+//! The one reader of logs. For a search it also finds what must be mended before the file can grow.
 
-use std::io::Read;
+use std::io::{Chain, Cursor, Read};
 
+use super::details::Settings;
 use super::exact::Cell;
 use super::fault::Fault;
-use super::header::{self, Layout, Version};
-use super::row::{self, Dialect, RowWriter};
+use super::header::{self, Header, MAX_HEADER};
+use super::row;
 use super::rows::Rows;
-use super::text::{Encoding, Line, Lines, Splitter, bare, read_failure};
+use super::text::{Line, Lines, Splitter, bare, read_failure};
+use super::version::Version;
+use super::writer::{Dialect, RowWriter};
 use crate::problem::Domain;
+use crate::sys::memory::Grow;
 
 /// The last line on which the header may stand, below titles and empty rows.
 const MAX_HEADER_LINE: u64 = 100;
-/// The longest header, in characters. That of the widest problem with the longest names takes half.
-const MAX_HEADER: usize = 2 << 20;
 /// The longest row is this many characters, or 128 for each number if those are more. The writer needs 41.
 const MAX_NARROW_ROW: usize = 64 << 10;
+/// Version 3 has this many more for a trial's details, and for each label.
+const MAX_DETAILS: usize = 128 << 10;
+const MAX_LABEL: usize = 16 << 10;
+
+/// Reads a log's rows, one by one.
+pub struct Reader<'a, R> {
+    pub header: Header,
+    /// Those read so far.
+    pub rows: Rows,
+    expected: Option<&'a Domain>,
+    lines: Lines<Chain<Cursor<Vec<u8>>, R>>,
+    /// What splits the table around the log, if there is one, and what splits the log's own cells.
+    splitters: (Option<Splitter>, Splitter),
+    cell: Cell,
+    writer: RowWriter,
+    /// The length in bytes without a torn last line, and whether the line before that was ended.
+    intact: u64,
+    is_ended: bool,
+    /// The torn line, if a person could have typed it just as well.
+    doubtful: Vec<u8>,
+}
+
+impl<'a, R: Read> Reader<'a, R> {
+    /// Reads up to the header, which must be that of the `expected` problem if there is one.
+    pub fn new(mut input: R, expected: Option<&'a Domain>) -> Result<Self, Fault> {
+        let start = read_start(&mut input, 4)?;
+        check_not_packed(&start)?;
+        let mut lines = Lines::new(Cursor::new(start).chain(input), MAX_HEADER)?;
+        let (header, intact, ending) = find_header(&mut lines, expected)?;
+        let Header { version, domain, .. } = &header;
+        lines.max_length = MAX_NARROW_ROW.max(128 * header.titles.len());
+        if *version == Version::Three {
+            lines.max_length += MAX_DETAILS + MAX_LABEL * domain.choices.len();
+        }
+        let mut dialect = Dialect { encoding: lines.encoding, ..Dialect::OWN };
+        if !ending.is_empty() {
+            dialect.ending = ending;
+        }
+        Ok(Self {
+            rows: Rows::new(domain.variables(), *version != Version::One),
+            expected,
+            lines,
+            splitters: (
+                header.wrapper.map(|wrapper| Splitter::new(wrapper.delimiter)),
+                Splitter::new(header.delimiter),
+            ),
+            cell: Cell::default(),
+            writer: RowWriter::new(&header, dialect),
+            intact,
+            is_ended: !ending.is_empty(),
+            doubtful: Vec::new(),
+            header,
+        })
+    }
+
+    /// Reads the next row, and returns its exact cell.
+    pub fn next(&mut self) -> Result<Option<&Cell>, Fault> {
+        let header = &self.header;
+        while let Some(line) = self.lines.next()? {
+            let text = match self.splitters.0.as_mut().zip(header.wrapper) {
+                Some((outer, wrapper)) => outer.split(line.text)?.get(wrapper.column).unwrap_or_default(),
+                None => line.text,
+            };
+            let cells = self.splitters.1.split(text)?;
+            let is_row = !cells.iter().all(|cell| bare(cell).is_empty())
+                || header.wrapper.is_some() && line.text.iter().any(u8::is_ascii_alphanumeric)
+                // The quote that opens a label looks like padding.
+                || line.ending.is_empty() && matches!(text, [b'"' | b'\'', ..]) && is_torn(&line, text, header, &mut self.writer);
+            let domain = self.expected.unwrap_or(&header.domain);
+            if is_row && let Err(cause) = row::parse(cells, header, domain, &mut self.cell) {
+                if !line.ending.is_empty() || !is_torn(&line, text, header, &mut self.writer) {
+                    return Err(damaged(&line, &cause));
+                }
+                self.doubtful = if text.contains(&b'[') { Vec::new() } else { line.text.to_vec() };
+                break;
+            }
+            (self.intact, self.is_ended) = (line.end, !line.ending.is_empty());
+            if is_row {
+                self.writer.dialect.decimal_comma |= header.delimiter != b','
+                    && header.places.numbers.iter().enumerate().any(|(i, &column)| {
+                        header.domain.labels(i).is_empty()
+                            && cells.get(column).is_some_and(|cell| cell.contains(&b','))
+                    });
+                self.rows.push(&self.cell)?;
+                return Ok(Some(&self.cell));
+            }
+        }
+        Ok(None)
+    }
+}
 
 /// What a log holds, and how to continue it.
 pub struct Contents {
     pub rows: Rows,
+    /// Those of the header.
+    pub settings: Settings,
+    /// Whether the file will hold nothing but the header of a new log.
+    pub is_new: bool,
     /// The length in bytes without a torn last line.
     pub intact: u64,
     /// That line, if a person could have typed it just as well.
@@ -29,80 +125,45 @@ pub struct Contents {
     pub writer: RowWriter,
 }
 
-impl Contents {
-    fn new(layout: &Layout, domain: &Domain, dialect: Dialect, intact: u64) -> Self {
-        let rows = Rows::new(domain.variables(), layout.version != Version::One);
-        Self {
-            rows,
-            intact,
-            doubtful: Vec::new(),
-            missing: Vec::new(),
-            writer: RowWriter::new(layout, dialect),
-        }
-    }
-}
-
-/// Reads a log of `domain`, which may be empty.
-pub fn read(mut input: impl Read, domain: &Domain) -> Result<Contents, Fault> {
-    let mut dialect = Dialect { encoding: Encoding::Bytes, ending: "\n", decimal_comma: false };
+/// Reads a log of `domain`, which may be empty, for a run with these settings.
+pub fn read(mut input: impl Read, domain: &Domain, settings: &Settings) -> Result<Contents, Fault> {
     let mut start = Vec::new();
-    let headers = [Version::Two, Version::One].map(|version| header::new(domain, version));
-    input.by_ref().take(headers[0].0.len() as u64).read_to_end(&mut start).map_err(read_failure)?;
-    let fits_version1 = !domain.simultaneous && !domain.layout.maximize[0];
-    for (header, layout) in &headers[..if fits_version1 { 2 } else { 1 }] {
-        if let Some(rest @ [_, ..]) = header.as_bytes().strip_prefix(&start[..]) {
-            // A new file, or one whose run was killed while it wrote the header.
+    for version in Version::ALL.into_iter().filter(|version| version.serves(domain)) {
+        let (header, line) = header::new(domain, settings, version)?;
+        let more = read_start(&mut input, (line.len() + 1).saturating_sub(start.len()))?;
+        start.try_extend(&more)?;
+        if let Some(rest) = line.as_bytes().strip_prefix(&start[..]) {
+            // A new file, or one whose run was killed before it wrote a row.
             return Ok(Contents {
+                rows: Rows::new(domain.variables(), version != Version::One),
+                is_new: version == Version::Three,
+                intact: start.len() as u64,
+                doubtful: Vec::new(),
                 missing: rest.to_vec(),
-                ..Contents::new(layout, domain, dialect, start.len() as u64)
+                writer: RowWriter::new(&header, Dialect::OWN),
+                settings: header.settings,
             });
         }
     }
-    check_not_packed(&start)?;
 
-    let mut lines = Lines::new(start.chain(input), MAX_HEADER)?;
-    let (layout, intact, mut ending) = find_header(&mut lines, domain)?;
-    lines.max_length = MAX_NARROW_ROW.max(128 * layout.numbers.len());
-    dialect.encoding = lines.encoding;
-    if !ending.is_empty() {
-        dialect.ending = ending;
-    }
+    let mut reader = Reader::new(start.chain(input), Some(domain))?;
+    while reader.next()?.is_some() {}
+    let Reader { header, rows, writer, intact, is_ended, doubtful, .. } = reader;
+    let mut missing = if is_ended { Vec::new() } else { writer.dialect.ending.into() };
+    writer.dialect.encoding.encode(&mut missing);
+    Ok(Contents { rows, settings: header.settings, is_new: false, intact, doubtful, missing, writer })
+}
 
-    let mut contents = Contents::new(&layout, domain, dialect, intact);
-    let mut wrapper = layout.wrapper.map(|wrapper| (Splitter::new(wrapper.delimiter), wrapper.column));
-    let (mut splitter, mut exact) = (Splitter::new(layout.delimiter), Cell::default());
-    while let Some(line) = lines.next()? {
-        let text = match &mut wrapper {
-            Some((outer, column)) => outer.split(line.text)?.get(*column).unwrap_or_default(),
-            None => line.text,
-        };
-        let cells = splitter.split(text)?;
-        let is_blank = cells.iter().all(|cell| bare(cell).is_empty());
-        if !is_blank || layout.wrapper.is_some() && line.text.iter().any(u8::is_ascii_alphanumeric) {
-            match row::parse(cells, &layout, domain, &mut exact) {
-                Ok(()) => contents.rows.push(exact.number, &exact.steps, &exact.numbers)?,
-                Err(_) if line.ending.is_empty() && is_torn(&line, text, &layout, &mut contents.writer) => {
-                    contents.doubtful = if text.contains(&b'[') { Vec::new() } else { line.text.to_vec() };
-                    break;
-                }
-                Err(cause) => return Err(damaged(&line, &cause)),
-            }
-            contents.writer.dialect.decimal_comma |=
-                layout.numbers.iter().any(|&i| cells.get(i).is_some_and(|cell| cell.contains(&b',')));
-        }
-        (contents.intact, ending) = (line.end, line.ending);
-    }
-
-    if ending.is_empty() {
-        contents.missing = dialect.ending.into();
-        dialect.encoding.encode(&mut contents.missing);
-    }
-    Ok(contents)
+fn read_start(input: &mut impl Read, length: usize) -> Result<Vec<u8>, Fault> {
+    let mut start = Vec::new();
+    start.make_room(length)?;
+    input.take(length as u64).read_to_end(&mut start).map_err(read_failure)?;
+    Ok(start)
 }
 
 /// Whether a last line, whose own cells are `text`, holds nothing but the start of a row.
-fn is_torn(line: &Line, text: &[u8], layout: &Layout, writer: &mut RowWriter) -> bool {
-    let around = layout.wrapper.map_or(0, |wrapper| wrapper.column + usize::from(wrapper.is_quoted));
+fn is_torn(line: &Line, text: &[u8], header: &Header, writer: &mut RowWriter) -> bool {
+    let around = header.wrapper.map_or(0, |wrapper| wrapper.column + usize::from(wrapper.is_quoted));
     line.text.len() == around + text.len() && writer.could_have_begun(text)
 }
 
@@ -119,23 +180,28 @@ fn check_not_packed(start: &[u8]) -> Result<(), Fault> {
             "a workbook or a zip archive: save it as CSV"
         }
         [0x1f, 0x8b, ..] => "compressed with gzip: unpack it",
+        [] => "empty: the log holds no trials yet",
         _ => return Ok(()),
     };
     Err(Fault::refused(format!("the file is {what}")))
 }
 
-/// Reads up to the header, and returns its layout, the offset after it and its line ending.
-fn find_header(lines: &mut Lines<impl Read>, domain: &Domain) -> Result<(Layout, u64, &'static str), Fault> {
+/// Reads up to the header, and returns it, the offset after it and its line ending.
+fn find_header(
+    lines: &mut Lines<impl Read>,
+    expected: Option<&Domain>,
+) -> Result<(Header, u64, &'static str), Fault> {
     let mut fault = Fault::refused(format!(
         "the file is not an agp log: no header with \"agp log v\" from line 1 to {MAX_HEADER_LINE}; \
          a log needs the column of that title"
     ));
     while let Some(line) = lines.next()?.filter(|line| line.number <= MAX_HEADER_LINE) {
-        match header::parse(&line, domain) {
-            Ok(Some(layout)) => return Ok((layout, line.end, line.ending)),
+        match header::parse(&line, expected) {
+            Ok(Some(header)) => return Ok((header, line.end, line.ending)),
             Ok(None) => {}
             // This may be a title that names the format, with the header still to come.
-            Err(cause) => fault = cause,
+            Err(cause @ Fault::Refused(_)) => fault = cause,
+            Err(other) => return Err(other),
         }
     }
     Err(fault)

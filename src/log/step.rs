@@ -3,6 +3,8 @@
 
 use std::io::Write;
 
+use super::version::Version;
+
 /// One step. The first of a row gives the pace for the others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Step {
@@ -20,9 +22,16 @@ pub enum Step {
     GiveUp(u32),
     /// `a`: the row's trial was not asked for.
     Add,
+    /// `p`: the row's trial was taken over from another search's log, and does not count towards the limit.
+    Prior,
+    /// `t`: the row answers the point after which this many had been asked for. Only a noisy search needs it.
+    Answer(u32),
+    /// `x`: the row takes the place of the failed trial with this number.
+    Retry(u32),
 }
 
-pub fn write(steps: &[Step], out: &mut Vec<u8>) {
+/// Appends the steps that this version has.
+pub fn write(version: Version, steps: &[Step], out: &mut Vec<u8>) {
     for step in steps {
         // Writing to a vector cannot fail.
         _ = match step {
@@ -33,6 +42,11 @@ pub fn write(steps: &[Step], out: &mut Vec<u8>) {
             Step::Ask(rounds) => write!(out, "q{rounds}"),
             Step::GiveUp(later) => write!(out, "g{later}"),
             Step::Add => write!(out, "a"),
+            Step::Prior if version != Version::Three => write!(out, "a"),
+            _ if version != Version::Three => Ok(()),
+            Step::Prior => write!(out, "p"),
+            Step::Answer(later) => write!(out, "t{later}"),
+            Step::Retry(row) => write!(out, "x{row}"),
         };
     }
 }
@@ -49,6 +63,9 @@ pub fn parse(mut text: &str, steps: &mut Vec<Step>) -> Option<()> {
             ("q", Some(rounds)) => Step::Ask(rounds),
             ("g", Some(later)) => Step::GiveUp(later),
             ("a", None) => Step::Add,
+            ("p", None) => Step::Prior,
+            ("t", Some(later)) => Step::Answer(later),
+            ("x", Some(row)) => Step::Retry(row),
             _ => return None,
         });
         text = rest;

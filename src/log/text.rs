@@ -5,11 +5,12 @@ use std::io::{self, BufRead, BufReader, Cursor, Read, SeekFrom};
 use csv::ByteRecord;
 
 use super::fault::Fault;
+use crate::sys::memory::Grow;
 
 /// The most zero bytes that are taken for a tail which a power cut left unwritten.
 const MAX_ZEROS: u64 = 64 << 20;
 
-/// How characters are stored. All that has a meaning in a log is ASCII.
+/// How characters are stored. All that agp reads back from a log is ASCII.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Encoding {
     /// UTF-8, or any code page that extends ASCII.
@@ -31,16 +32,11 @@ impl Encoding {
         }
     }
 
-    /// Converts ASCII text to this encoding.
+    /// Converts UTF-8 to this encoding.
     pub fn encode(self, text: &mut Vec<u8>) {
-        if self == Self::Bytes {
-            return;
-        }
-        let len = text.len();
-        text.resize(2 * len, 0);
-        for i in (0..len).rev() {
-            let unit = if self == Self::Utf16Le { [text[i], 0] } else { [0, text[i]] };
-            text[2 * i..2 * i + 2].copy_from_slice(&unit);
+        if self != Self::Bytes {
+            let bytes = if self == Self::Utf16Le { u16::to_le_bytes } else { u16::to_be_bytes };
+            *text = String::from_utf8_lossy(text).encode_utf16().flat_map(bytes).collect();
         }
     }
 }
@@ -124,12 +120,26 @@ impl<R: Read> Lines<R> {
         ))
     }
 
+    /// Moves up to `most` buffered bytes to the line, as far as none could end it. Returns how many.
+    fn take_ordinary_bytes(&mut self, most: usize) -> Result<usize, Fault> {
+        if self.encoding != Encoding::Bytes || self.ahead.is_some() {
+            return Ok(0);
+        }
+        let buffered = self.input.buffer();
+        let count = buffered.iter().take(most).take_while(|&&byte| byte > b'\r').count();
+        self.text.try_extend(&buffered[..count])?;
+        self.input.consume(count);
+        Ok(count)
+    }
+
     /// The next line, if there is one.
     pub fn next(&mut self) -> Result<Option<Line<'_>>, Fault> {
         self.number += 1;
         self.text.clear();
         let mut length = 0;
         let ending = loop {
+            length += self.take_ordinary_bytes(self.max_length - length)?;
+            self.text.make_room(4)?;
             match self.unit()? {
                 None => break "",
                 Some(0) => break self.skip_zero_tail().map(|()| "")?,
@@ -199,4 +209,16 @@ pub fn bare(cell: &[u8]) -> std::borrow::Cow<'_, str> {
 pub fn quote(text: &str) -> String {
     let start: String = text.chars().take(40).collect();
     format!("{start:?}{}", if start.len() < text.len() { "..." } else { "" })
+}
+
+/// R's `read.csv` and its like turn each mark in a title into a point. This does the same, in lower case.
+pub fn without_punctuation(text: &str) -> String {
+    text.bytes()
+        .map(|byte| if byte.is_ascii_alphanumeric() { byte.to_ascii_lowercase().into() } else { '.' })
+        .collect()
+}
+
+/// What is left of a text after programs have changed its case and its punctuation.
+pub fn skeleton(text: &str) -> String {
+    text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }

@@ -1,5 +1,6 @@
 //! The shape of a problem: its variables, and the number and meaning of its values.
 
+use super::choices::Choices;
 use super::layout::Layout;
 use crate::Error;
 use crate::error::require;
@@ -9,7 +10,7 @@ pub const MAX_VARIABLES: usize = 1000;
 /// The most constraints that a problem may have.
 pub const MAX_CONSTRAINTS: usize = 1000;
 /// The most residuals that a problem may have.
-const MAX_RESIDUALS: usize = 1_000_000;
+pub const MAX_RESIDUALS: usize = 1_000_000;
 /// The longest name of a variable, in bytes.
 pub const MAX_NAME: usize = 255;
 /// Beyond this magnitude, 2^53, doubles skip whole numbers.
@@ -53,6 +54,21 @@ fn label(i: usize, name: &str) -> String {
     if name.is_empty() { format!("variable {i}") } else { format!("variable {name:?}") }
 }
 
+/// Checks that a variable of this kind can take each of its listed values.
+fn check_values(values: &[f64], kind: Variable, owner: &str) -> Result<(), Error> {
+    for value in values {
+        require!(
+            kind != Variable::Log || *value > 0.0,
+            "{owner} is logarithmic, so it cannot take {value:?}"
+        );
+        require!(
+            !kind.is_discrete() || value.fract() == 0.0 && value.abs() <= MAX_WHOLE,
+            "{owner} takes whole numbers up to 2^53, so it cannot take {value:?}"
+        );
+    }
+    Ok(())
+}
+
 /// A problem's shape: all that a search knows of it beforehand.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Domain {
@@ -62,7 +78,14 @@ pub struct Domain {
     pub kinds: Vec<Variable>,
     /// The variables' names, as far as the last that has one. The others' are empty.
     pub names: Vec<String>,
+    /// The variables' lists, as far as the last that has one. A method sees none.
+    pub choices: Vec<Choices>,
     pub layout: Layout,
+    /// The names of the constraints and the objectives, as far as the last that has one, and of all outputs.
+    pub function_names: Vec<String>,
+    pub output_names: Vec<String>,
+    /// Whether the same point gives different values, so that a search may ask for it again.
+    pub noisy: bool,
     /// Whether one call gives every value, at infeasible points too. Otherwise a trial ends at the
     /// first violated constraint, and there are neither equalities nor residuals.
     pub simultaneous: bool,
@@ -123,7 +146,11 @@ impl Domain {
             upper: upper.to_vec(),
             kinds: vec![Variable::Real; lower.len()],
             names: Vec::new(),
+            choices: Vec::new(),
             layout: Layout::new(constraints),
+            function_names: Vec::new(),
+            output_names: Vec::new(),
+            noisy: false,
             simultaneous: false,
         })
     }
@@ -140,7 +167,7 @@ impl Domain {
 
     /// Sets the kind and the name of variable number `i`. An empty name is none.
     pub fn set_variable(&mut self, i: usize, kind: Variable, name: &str) -> Result<(), Error> {
-        require!(i < self.variables(), "i = {i}, but the variables are 0 to {}", self.variables() - 1);
+        self.check_axis(i)?;
         require!(name.len() <= MAX_NAME, "name has {} bytes, but may have at most {MAX_NAME}", name.len());
         let (lower, upper) = (self.lower[i], self.upper[i]);
         let refusal = |rule| format!("{} has the bounds [{lower:?}, {upper:?}], but {rule}", label(i, name));
@@ -149,6 +176,9 @@ impl Domain {
             "{}",
             refusal("a logarithmic one needs positive bounds")
         );
+        check_values(self.values(i), kind, &label(i, name))?;
+        let has_labels = !self.labels(i).is_empty();
+        let kind = if has_labels && kind == Variable::Real { Variable::Category } else { kind };
         if kind.is_discrete() {
             require!(lower.ceil() <= upper, "{}", refusal("no whole number lies within them"));
             require!(
@@ -162,6 +192,52 @@ impl Domain {
         name.clone_into(&mut self.names[i]);
         while self.names.pop_if(|last| last.is_empty()).is_some() {}
         Ok(())
+    }
+
+    /// Confines variable number `i` to these values, which replace its bounds.
+    pub fn set_values(&mut self, i: usize, values: &[f64]) -> Result<(), Error> {
+        self.check_axis(i)?;
+        let choices = Choices::of_values(values, &self.label(i))?;
+        // Labels that are replaced take their kind with them.
+        let kind = if self.labels(i).is_empty() { self.kinds[i] } else { Variable::Real };
+        check_values(values, kind, &self.label(i))?;
+        self.confine(i, choices, kind, [values[0] + 0.0, values[values.len() - 1] + 0.0]);
+        Ok(())
+    }
+
+    /// Makes variable number `i` a category with these labels.
+    pub fn set_labels(&mut self, i: usize, labels: &[impl AsRef<str>]) -> Result<(), Error> {
+        self.check_axis(i)?;
+        let choices = Choices::of_labels(labels, &self.label(i))?;
+        self.confine(i, choices, Variable::Category, [0.0, (labels.len() - 1) as f64]);
+        Ok(())
+    }
+
+    fn confine(&mut self, i: usize, choices: Choices, kind: Variable, [lower, upper]: [f64; 2]) {
+        self.choices.resize(self.choices.len().max(i + 1), Choices::Any);
+        (self.choices[i], self.kinds[i], self.lower[i], self.upper[i]) = (choices, kind, lower, upper);
+    }
+
+    fn check_axis(&self, i: usize) -> Result<(), Error> {
+        require!(i < self.variables(), "i = {i}, but the variables are 0 to {}", self.variables() - 1);
+        Ok(())
+    }
+
+    /// The values that variable number `i` is confined to; empty if it has no list.
+    #[inline]
+    pub fn values(&self, i: usize) -> &[f64] {
+        if let Some(Choices::Values(values)) = self.choices.get(i) { values } else { &[] }
+    }
+
+    /// The labels of variable number `i`; empty if it has none.
+    #[inline]
+    pub fn labels(&self, i: usize) -> &[String] {
+        if let Some(Choices::Labels(labels)) = self.choices.get(i) { labels } else { &[] }
+    }
+
+    /// Whether variable number `i` takes only whole numbers, or only listed ones.
+    pub fn is_discrete(&self, i: usize) -> bool {
+        self.kinds[i].is_discrete() || !self.values(i).is_empty()
     }
 
     /// Moves the bounds of the discrete variables inwards to whole numbers.
@@ -198,6 +274,13 @@ impl Domain {
         (0..x.len()).find(|&i| self.kinds[i].is_discrete() && x[i].fract() != 0.0)
     }
 
+    /// The first axis with a list of values on which `x` is none of them, if any.
+    pub fn unlisted(&self, x: &[f64]) -> Option<usize> {
+        let is_listed =
+            |values: &[f64], x: f64| values.get(values.partition_point(|&value| value < x)) == Some(&x);
+        (0..self.choices.len()).find(|&i| !self.values(i).is_empty() && !is_listed(self.values(i), x[i]))
+    }
+
     /// Checks that a point, which the messages call by `name`, is one of the problem's.
     pub fn check_point(&self, x: &[f64], name: &dyn std::fmt::Display) -> Result<(), Error> {
         require!(
@@ -211,6 +294,8 @@ impl Domain {
             format!("{name}: {} = {:?} is outside [{lower:?}, {upper:?}]", self.label(i), x[i])
         } else if let Some(i) = self.fractional(x) {
             format!("{name}: {} = {:?} must be a whole number", self.label(i), x[i])
+        } else if let Some(i) = self.unlisted(x) {
+            format!("{name}: {} = {:?} is none of its values, {:?}", self.label(i), x[i], self.choices[i])
         } else {
             return Ok(());
         };
@@ -222,6 +307,7 @@ impl Domain {
     pub fn are_close(&self, x: &[f64], y: &[f64]) -> bool {
         self.free_axes().all(|i| {
             let share = match self.kinds[i] {
+                _ if !self.values(i).is_empty() => 1.0,
                 Variable::Real => self.fraction(i, x[i]) - self.fraction(i, y[i]),
                 Variable::Log => {
                     (libm::log(x[i]) - libm::log(y[i]))
@@ -246,11 +332,12 @@ impl Domain {
         eps_rel.max(0.5 * eps / longest)
     }
 
-    /// The domain of the given axes alone.
+    /// The domain of the given axes alone, without names or lists.
     pub fn of_axes(&self, axes: impl Iterator<Item = usize>) -> Self {
         let (lower, upper, kinds) =
             axes.map(|axis| (self.lower[axis], self.upper[axis], self.kinds[axis])).collect();
-        Self { lower, upper, kinds, names: Vec::new(), ..*self }
+        let (names, choices, function_names, output_names) = Default::default();
+        Self { lower, upper, kinds, names, choices, function_names, output_names, ..*self }
     }
 
     /// The axes whose bounds differ.

@@ -84,6 +84,19 @@ impl<'a> Problem<'a> {
         Ok(self)
     }
 
+    /// Confines variable number `i` to these values, which are finite and ascending. They replace its bounds.
+    pub fn values(mut self, i: usize, values: &[f64]) -> Result<Self, Error> {
+        self.domain.set_values(i, values)?;
+        Ok(self)
+    }
+
+    /// Makes variable number `i` a category with these distinct labels. Functions get the position, from 0,
+    /// and the log has the label.
+    pub fn labels(mut self, i: usize, labels: &[impl AsRef<str>]) -> Result<Self, Error> {
+        self.domain.set_labels(i, labels)?;
+        Ok(self)
+    }
+
     /// A problem of one variable, on `[a, b]`.
     pub(crate) fn on_interval(f: impl Fn(f64) -> f64 + Sync + 'a, a: f64, b: f64) -> Result<Self, Error> {
         Domain::check_bounds(a, b, [&"a", &"b"])?;

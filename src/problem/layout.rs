@@ -113,6 +113,12 @@ impl Layout {
         }
     }
 
+    /// The least and the greatest value at which constraint number `k` holds.
+    pub fn limits(&self, k: usize) -> [f64; 2] {
+        let upper = 0.0 - self.excess(k, 0.0);
+        [if k < self.inequalities() { f64::NEG_INFINITY } else { -upper }, upper]
+    }
+
     /// Whether constraint number `k` is defined and holds at this value.
     #[inline]
     pub fn holds(&self, k: usize, value: f64) -> bool {

@@ -1,5 +1,6 @@
 //! What is searched: the variables, the functions, and the values and trials that they give.
 
+mod choices;
 mod domain;
 mod functions;
 mod layout;
@@ -7,9 +8,12 @@ mod points;
 mod trial;
 mod values;
 
-pub use domain::{Domain, Outputs, Variable, between};
+pub use choices::{MAX_LABELS, MAX_VALUES, alphabetical, copy_text};
+pub use domain::{
+    Domain, MAX_CONSTRAINTS, MAX_NAME, MAX_RESIDUALS, MAX_VARIABLES, Outputs, Variable, between,
+};
 pub use functions::{Evaluator, FAILURE, Function, OVERRUN, Problem, scalar};
-pub use layout::{Layout, Role, sum_of_squares};
+pub use layout::{Layout, MAX_OBJECTIVES, Role, sum_of_squares};
 pub use points::PointIndex;
 pub use trial::{Abridged, Trial, Trials};
 pub use values::{Best, Outcome, Values};

@@ -1,9 +1,10 @@
 //! Who evaluates: this thread, a pool, or MPI ranks. No mathematics.
 //!
 //! A [`Session`] wraps a search in all that a run needs, and is still ask/tell. Threads and ranks
-//! only carry its points to the functions and the values back.
+//! only carry its points to the functions and the values back. Inside it, a `Driver` makes every call to
+//! the search, `replay` drives that from a log, and a `Reporter` makes the result.
 
-mod cache;
+mod driver;
 mod helpers;
 mod interruptions;
 #[cfg(feature = "mpi")]
@@ -11,8 +12,12 @@ pub mod mpi;
 mod pool;
 mod progress;
 mod records;
+mod replay;
+mod report;
 mod session;
-mod slots;
+mod stopwatch;
+#[cfg(test)]
+mod tests;
 pub mod threads;
 mod work_queue;
 

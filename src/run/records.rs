@@ -8,7 +8,7 @@ use crate::log::{Log, Row, Step};
 use crate::problem::{Best, Domain, Outcome, Values};
 use crate::search::Search;
 use crate::sys::float::in_caller_mode;
-use crate::{Error, ErrorKind, Options, Stop, Trial, Trials};
+use crate::{Details, Error, ErrorKind, Options, Stop, Trial, Trials};
 
 /// An observer's reply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +38,8 @@ pub struct Watch<'a> {
 pub enum Source {
     Evaluation,
     Log,
+    /// The log, which has taken it over from another search's.
+    Prior,
 }
 
 pub struct Records<'a> {
@@ -48,7 +50,9 @@ pub struct Records<'a> {
     pub history: Option<Trials>,
     /// Per function: the trials that ended at it.
     endings: Vec<u64>,
+    /// How many of the trials came from the log, and how many of those do not count towards the limit.
     pub from_log: u64,
+    pub from_prior: u64,
     /// Whether any trial has had a finite objective, feasible or not.
     has_objective: bool,
     /// The latest function that made an evaluator's trial undefined.
@@ -72,6 +76,7 @@ impl<'a> Records<'a> {
             history: watch.keep_history.then(|| Trials::new(domain.variables(), domain.layout.functions())),
             endings: vec![0; domain.layout.functions()],
             from_log: 0,
+            from_prior: 0,
             has_objective: false,
             undefined_function: None,
             domain: domain.clone(),
@@ -104,6 +109,12 @@ impl<'a> Records<'a> {
         }
     }
 
+    /// What the log's next row will say of its trial.
+    #[inline]
+    pub fn details(&mut self) -> Option<&mut Details> {
+        self.log.as_mut().map(|log| &mut log.details)
+    }
+
     /// Replaces `numbers` with those of a logged trial.
     pub fn complete(&mut self, row: &Row<'_>, numbers: &mut Vec<f64>) -> Result<(), Error> {
         Ok(self.log.as_mut().map_or(Ok(()), |log| log.complete(row, numbers))?)
@@ -120,7 +131,8 @@ impl<'a> Records<'a> {
     ) -> Result<(), Error> {
         let outcome = values.outcome;
         self.trials += 1;
-        self.from_log += u64::from(source == Source::Log);
+        self.from_log += u64::from(source != Source::Evaluation);
+        self.from_prior += u64::from(source == Source::Prior);
         self.endings[values.functions().len() - 1] += 1;
         self.best.offer(x, outcome);
         if self.domain.simultaneous && !self.has_objective {

@@ -93,12 +93,10 @@ fn check_method(domain: &Domain, options: &Options) -> Result<(), Error> {
     let (curves, most) = (options.curves, classic::most_curves(n));
     require!(n < 2 || curves as usize <= most, "curves = {curves}: at most {most} in {n} free variables");
     require!(domain.layout.equalities == 0, "{name} takes no equalities: {advice}");
-    let discrete = domain.free_axes().find(|&axis| domain.kinds[axis].is_discrete());
-    require!(
-        discrete.is_none(),
-        "{name} takes no integer or category, such as {}: {advice}",
-        domain.label(discrete.unwrap_or_default())
-    );
+    let discrete = domain.free_axes().find(|&axis| domain.is_discrete(axis));
+    let axis = discrete.unwrap_or_default();
+    let kind = if domain.values(axis).is_empty() { "integer or category" } else { "list of values" };
+    require!(discrete.is_none(), "{name} takes no {kind}, such as {}: {advice}", domain.label(axis));
     Ok(())
 }
 
@@ -124,7 +122,7 @@ fn whole_problem(
     Ok(Box::new(IndexScheme::new(separate, search)))
 }
 
-/// The search that `make` gives for variables that are all free, and none logarithmic.
+/// The search that `make` gives for variables that are all free, and none logarithmic or listed.
 fn transformed(
     domain: &Domain,
     options: &Options,

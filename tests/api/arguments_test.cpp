@@ -96,6 +96,8 @@ TEST_P(Arguments, BadOptionsAreRefused) {
         ROW(o.batch = 65537, "batch = 65537"),
         ROW(o.threads_per_rank = UINT32_MAX, "threads_per_rank = 4294967295"),
         ROW(o.resume = true, "log_path"),
+        ROW(o.retry_failed = true, "resume"),
+        ROW(o.log_note = "\xb5", "log_note"),
         ROW(o.local_mix = 1.5, "local_mix = 1.5"),
         ROW(o.local_mix_alpha = 101, "local_mix_alpha = 101"),
         ROW(o.method = 3, "method = 3"),

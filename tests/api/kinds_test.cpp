@@ -1,4 +1,4 @@
-// Logarithmic, integer and category variables, and the limits on their number.
+// Logarithmic, integer, listed and category variables, and the limits on their number.
 #include "simulation.hpp"
 
 namespace {
@@ -50,6 +50,27 @@ TEST_P(Kinds, DiscreteVariablesTakeWholeNumbersOrAreRefused) {
     expect_refused(simulation.attempt(*this), "variable 1 = 1.5 must be a whole number");
 }
 
+TEST_P(Kinds, ListedVariablesTakeOnlyTheirValuesOrAreRefused) {
+    const std::vector<Point> lists{{1, 2.2, 4.7, 10, 1e6}, {0.3}, {-7, 0, 2, 300}};
+    const auto cost = [](const double *x) { return std::abs(std::sin(x[0] * x[1] + x[2])); };
+    Simulation simulation = Simulation::of({{1, 0.3, -7}, {1e6, 0.3, 300}, cost});
+    simulation.kinds = {AGP_VARIABLE_LOG, AGP_VARIABLE_REAL, AGP_VARIABLE_CATEGORY}, simulation.lists = lists;
+    const Point start{4.7, 0.3, 2}, unlisted{4.8, 0.3, 2};
+    options.starts = start.data(), options.start_count = 1, options.run_to_limit = true, options.max_trials = 1000;
+    if (options.method != AGP_METHOD_AUTO) {
+        return expect_refused(simulation.attempt(*this), "no list of values, such as variable 0: use the default");
+    }
+    double least = INFINITY;
+    for (const double a : lists[0]) {
+        for (const double c : lists[2]) least = std::min(least, cost(Point{a, 0.3, c}.data()));
+    }
+    const Outcome outcome = simulation.solve(*this);
+    EXPECT_EQ(outcome.value, least);
+    EXPECT_EQ(outcome.trials, 20u);
+    options.starts = unlisted.data();
+    expect_refused(simulation.attempt(*this), "variable 0 = 4.8 is none of its values");
+}
+
 TEST_P(Kinds, AnIntegerWithOneValueIsFixed) {
     options.max_trials = 20;
     Simulation simulation = Simulation::of({{1.5, 0}, {2.5, 1}, [](const double *x) { return x[1]; }});
@@ -85,6 +106,25 @@ TEST(KindsHandle, RefusesBoundsAndNamesThatDoNotFit) {
     EXPECT_REFUSED(agp_problem_set_variable(problem, 2, AGP_VARIABLE_CATEGORY, nullptr), "2^53");
     EXPECT_REFUSED(agp_problem_set_variable(problem, 0, AGP_VARIABLE_REAL, "\xb5m"), "not UTF-8");
     EXPECT_REFUSED(agp_problem_set_variable(problem, 0, AGP_VARIABLE_REAL, std::string(256, 'a').c_str()), "256 bytes");
+
+    const double values[] = {0, 1.5, 1.5, 1, NAN};
+    EXPECT_REFUSED(agp_problem_set_values(problem, 3, values, 2), "i = 3");
+    EXPECT_REFUSED(agp_problem_set_values(problem, 0, values, 0), "variable 0 has 0 values");
+    EXPECT_REFUSED(agp_problem_set_values(problem, 0, nullptr, 2), "values is NULL");
+    EXPECT_REFUSED(agp_problem_set_values(problem, 0, values, 3), "values[2] = 1.5 follows 1.5");
+    EXPECT_REFUSED(agp_problem_set_values(problem, 0, values + 2, 2), "must be ascending");
+    EXPECT_REFUSED(agp_problem_set_values(problem, 0, values + 3, 2), "values[1] = NaN");
+    EXPECT_EQ(agp_problem_set_values(problem, 0, values, 2), AGP_OK);
+    EXPECT_REFUSED(agp_problem_set_variable(problem, 0, AGP_VARIABLE_INTEGER, "r"), "cannot take 1.5");
+
+    const char *const labels[] = {"air", "", "air", nullptr, "\xb5"};
+    EXPECT_REFUSED(agp_problem_set_labels(problem, 1, labels, 0), "variable 1 has 0 labels");
+    EXPECT_REFUSED(agp_problem_set_labels(problem, 1, labels, 3), "the label \"air\" is repeated");
+    EXPECT_REFUSED(agp_problem_set_labels(problem, 1, labels + 2, 2), "labels[1] is NULL");
+    EXPECT_REFUSED(agp_problem_set_labels(problem, 1, labels + 4, 1), "not UTF-8");
+    EXPECT_EQ(agp_problem_set_labels(problem, 1, labels, 2), AGP_OK);
+    EXPECT_REFUSED(agp_problem_set_variable(problem, 1, AGP_VARIABLE_LOG, "core"), "needs positive bounds");
+    EXPECT_EQ(agp_problem_set_variable(problem, 1, AGP_VARIABLE_INTEGER, "core"), AGP_OK);
     agp_problem_free(problem);
 }
 

@@ -62,6 +62,8 @@ void audit(const Simulation &simulation, const Plan &plan, const Outcome &outcom
             const double x = expected.x[i];
             const bool whole = i < simulation.kinds.size() && simulation.kinds[i] >= AGP_VARIABLE_INTEGER;
             ASSERT_TRUE(simulation.lower[i] <= x && x <= simulation.upper[i] && (!whole || x == std::round(x))) << x;
+            const Point &list = i < simulation.lists.size() ? simulation.lists[i] : Point();
+            ASSERT_TRUE(list.empty() || std::binary_search(list.begin(), list.end(), x)) << x;
         }
         best = expected.feasible ? std::min(best, sign * expected.values.back()) : best;
     }
@@ -113,6 +115,9 @@ Outcome Simulation::attempt(const Plan &plan) const {
     EXPECT_EQ(agp_problem_set_evaluator(problem, call, &recorder, inequalities, equalities, residuals), AGP_OK);
     for (size_t i = 0; i < kinds.size(); ++i) {
         EXPECT_EQ(agp_problem_set_variable(problem, i, kinds[i], nullptr), AGP_OK);
+    }
+    for (size_t i = 0; i < lists.size(); ++i) {
+        EXPECT_TRUE(lists[i].empty() || agp_problem_set_values(problem, i, lists[i].data(), lists[i].size()) == AGP_OK);
     }
     const auto ask_and_tell = [&] {
         const auto evaluate = [&](const Point &x) {

@@ -10,6 +10,8 @@ struct Simulation {
     std::function<int32_t(const double *x, double *values)> evaluator;
     size_t inequalities = 0, equalities = 0, residuals = 0;
     std::vector<agp_variable> kinds = {};
+    // The lists of values of the first variables, or empty ones.
+    std::vector<Point> lists = {};
 
     // The same functions as the problem's, all called at every point.
     static Simulation of(const Problem &problem);

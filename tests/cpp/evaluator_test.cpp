@@ -1,4 +1,7 @@
 // Evaluators, kinds of variable, and the outputs that go with them.
+#include <cstdio>
+#include <random>
+
 #include "support.hpp"
 
 namespace {
@@ -54,6 +57,34 @@ TEST(Evaluator, ASearchTakesSeparateConstraintsToo) {
     search.add({0.5}, {0.25});
     search.add({0}, {0, 1});
     EXPECT_EQ(search.result().value, 1);
+}
+
+TEST(Evaluator, ListsAndLabelsKeepTheirMeaningInALog) {
+    const std::string path = testing::TempDir() + "agp-lists-" + std::to_string(std::random_device()());
+    agp::Problem problem{{0, 0, 0}, {0, 0, 0}};
+    problem.variables = {{AGP_VARIABLE_CATEGORY, "c", {0.1 + 0.2, 0.3, 0.3}}, {AGP_VARIABLE_LOG, "r", {1, 2.2}}, {}};
+    problem.variables[2].labels = {"air", "ferrite"};
+    agp::Options options;
+    options.log_path = path.c_str(), options.resume = options.run_to_limit = true;
+    {
+        agp::Search search(problem, options);
+        search.add_with({0.3, 2.2, 1}, {-1}, {0, 0, "runs/1", "", {{"gain", 28}}});
+        const agp::Request request = search.ask().value();
+        search.tell_with(request.ticket, {NAN}, {0, 2.5, "", "no licence"});
+    }
+    const std::vector<agp::Column> log = agp::read_log(path);
+    EXPECT_EQ(log[0].labels, (std::vector<std::string>{"0.30000000000000004", "0.3", "0.3 at 2"}));
+    EXPECT_EQ(log[1].values, problem.variables[1].values);
+    EXPECT_EQ(log[2].labels, problem.variables[2].labels);
+    EXPECT_TRUE(log[4].name == "gain" && log[4].numbers[0] == 28);
+    EXPECT_EQ(log[log.size() - 2].labels, std::vector<std::string>{"no licence"});
+
+    problem.objective = [](agp::Point) { return 0.0; };
+    std::swap(problem.variables[0].values[0], problem.variables[0].values[1]);
+    EXPECT_EQ(agp::solve(problem, options).x, (std::vector<double>{0.3, 2.2, 1}));
+    problem.variables[0].values[1] = 0.5;
+    expect_error(AGP_ERROR_LOG, "0.30000000000000004", [&] { agp::solve(problem, options); });
+    EXPECT_EQ(std::remove(path.c_str()), 0);
 }
 
 TEST(Evaluator, ItsExceptionIsRethrown) {

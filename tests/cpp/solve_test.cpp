@@ -212,7 +212,9 @@ TEST(Variables, WithListedValuesAreSeenInThemEverywhere) {
     expect_error(AGP_ERROR_ARGUMENT, "not among the values of variable 1",
                  [&] { agp::solve(problem, options); });
     problem.variables[1].kind = AGP_VARIABLE_REAL;
-    expect_error(AGP_ERROR_ARGUMENT, "variable 1 has values", [&] { agp::solve(problem); });
+    EXPECT_EQ(agp::solve(problem).x, (std::vector{0.0, 7.25}));
+    problem.variables[1].labels = {"small"};
+    expect_error(AGP_ERROR_ARGUMENT, "variable 1 has both values and labels", [&] { agp::solve(problem); });
 }
 
 TEST(Pareto, ReachesEachBound) {

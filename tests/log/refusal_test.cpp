@@ -39,7 +39,7 @@ TEST_F(Refusal, AnExistingFileWithoutResume) {
 TEST_F(Refusal, AnotherFileVersionOrProblem) {
     expect_refused("my notes", classic(10), "not an agp log");
     expect_refused("x,y\n1,2\n", classic(10), "not an agp log");
-    expect_refused(replaced(log, "v1", "v3"), classic(10), "version \"3\"");
+    expect_refused(replaced(log, "v1", "v4"), classic(10), "version \"4\"");
     expect_refused(replaced(log, "constraints=1", "constraints=0"), classic(10), "number of constraints");
     expect_refused(replaced(log, " x2=[0.1:3.0]", ""), classic(10), "number of variables");
     expect_refused(replaced(log, ":2.7]", ":2.8]"), classic(10), "bounds of x1");

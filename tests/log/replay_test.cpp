@@ -31,7 +31,7 @@ protected:
         while ((last = job(options, 17, scheme)).result.stop == AGP_STOP_CALLER) {}
         expect_same_answer(last, once);
         EXPECT_GT(once.evaluated.size(), 50u);
-        EXPECT_TRUE(read_file(path) == log);
+        EXPECT_TRUE(timeless(read_file(path)) == timeless(log));
     }
 };
 
@@ -62,6 +62,29 @@ TEST_F(Replay, AfterARowWasDeleted) {
         const size_t row = log.find('\n', log.size() / 2);
         write_file(path, log.erase(row, log.find('\n', row + 1) - row));
         expect_restarts_change_nothing(options, AGP_SCHEME_BATCH);
+    }
+}
+
+TEST_F(Replay, AfterFailedTrialsWereTriedAgain) {
+    for (const agp_method method : methods) {
+        write_file(path, "");
+        agp_options options = logged_options(path, method, 150);
+        const double undefined[] = {-0.2, 1, -0.1, 2};
+        options.batch = 4, options.starts = undefined, options.start_count = 2;
+        job(options, 60);
+        const size_t failed = static_cast<size_t>(Columns(path).sum("failed"));
+        ASSERT_GT(failed, 0u);
+        const std::string start = read_file(path);
+        std::string logs[2];
+        for (const size_t calls : {size_t{0}, failed + 9}) {
+            write_file(path, start);
+            options.retry_failed = true;
+            job(options, calls);
+            options.retry_failed = false;
+            while (job(options, 17).result.stop == AGP_STOP_CALLER) {}
+            logs[calls > 0] = timeless(read_file(path));
+        }
+        EXPECT_TRUE(logs[0] == logs[1]) << "method " << method;
     }
 }
 
@@ -188,7 +211,7 @@ TEST_F(Replay, AskAndTellGetsItsOutstandingPointsAgain) {
                 logs[restarts] = read_file(path);
             }
             EXPECT_GT(logged_points(logs[0]).size(), 20u);
-            EXPECT_TRUE(logs[0] == logs[1]);
+            EXPECT_TRUE(timeless(logs[0]) == timeless(logs[1]));
         }
     }
 }
@@ -247,12 +270,12 @@ TEST_F(Replay, AFitWithFewResidualsOrVeryMany) {
         write_file(path, "");
         fit(path, readings, 45);
         const std::string log = read_file(path);
-        EXPECT_LT(log.size(), 45 * 1000u);
+        EXPECT_LT(log.size(), 45 * 1100u);
         write_file(path, "");
         for (const uint64_t trials : {15, 30, 45}) {
             EXPECT_EQ(fit(path, readings, trials), 15u);
         }
-        EXPECT_TRUE(read_file(path) == log);
+        EXPECT_TRUE(timeless(read_file(path)) == timeless(log));
         EXPECT_EQ(std::filesystem::remove(path + ".residuals"), readings > 100);
         EXPECT_EQ(fit(path, readings, 50), 5u) << "the trials count without their residuals";
     }

@@ -27,7 +27,7 @@ TEST_F(Resume, FromAnyCutGivesTheUnbrokenRun) {
             const Outcome resumed = solve(options);
             expect_same_answer(resumed, unbroken);
             EXPECT_EQ(resumed.evaluated, without(unbroken.evaluated, logged_points(log.substr(0, cut))));
-            EXPECT_EQ(read_file(path), log);
+            EXPECT_EQ(timeless(read_file(path)), timeless(log));
         }
     }
 }
@@ -142,7 +142,11 @@ TEST_F(Resume, ContinuesALogInASpreadsheetsDialect) {
     const Outcome resumed = solve(classic(40));
     expect_same_answer(resumed, unbroken);
     EXPECT_EQ(resumed.evaluated, without(unbroken.evaluated, logged_points(half)));
-    EXPECT_EQ(read_file(path), saved(log));
+    std::string ascii = read_file(path);
+    ascii.erase(std::remove(ascii.begin(), ascii.end(), '\0'), ascii.end());
+    EXPECT_EQ(utf16(ascii.substr(2)), read_file(path));
+    const auto lines = [](const std::string &text) { return timeless(replaced(text, std::string(1, '\0'), "")); };
+    EXPECT_EQ(lines(ascii), lines(saved(log)));
 }
 
 // The second fixture is the first as LibreOffice Calc saves it in German, rounded to 15 digits.
@@ -169,15 +173,19 @@ TEST_F(Resume, Version1IsReadAndWrittenAsEver) {
     }
 }
 
-TEST_F(Resume, Version2IsReadAndWrittenAsEver) {
+TEST_F(Resume, Versions2And3AreReadAndWrittenAsEver) {
     agp_options options = classic(12);
     options.batch = 3;
-    const Outcome fresh = solve(options);
-    EXPECT_EQ(read_file(path), read_file(FIXTURES "/version2.csv"));
-    write_file(path, read_file(FIXTURES "/version2.csv"));
-    const Outcome resumed = solve(options);
-    expect_same_answer(resumed, fresh);
-    EXPECT_EQ(resumed.evaluated, Points());
+    for (const char *name : {FIXTURES "/version2.csv", FIXTURES "/version3.csv"}) {
+        const std::string log = read_file(name);
+        write_file(path, log.find("v3") == std::string::npos ? log.substr(0, log.find('\n') + 1) : "");
+        const Outcome fresh = solve(options);
+        EXPECT_EQ(timeless(read_file(path)), timeless(log));
+        write_file(path, log);
+        const Outcome resumed = solve(options);
+        expect_same_answer(resumed, fresh);
+        EXPECT_EQ(resumed.evaluated, Points());
+    }
 }
 
 TEST_F(Resume, TakesTheHeaderThatRWritesAndALogInOneColumn) {
@@ -208,7 +216,7 @@ TEST_F(Resume, TheHostsLocaleHasNoEffect) {
     const Outcome resumed = solve(classic(40));
     std::setlocale(LC_ALL, "C");
     expect_same_answer(resumed, plain);
-    EXPECT_EQ(read_file(path), log);
+    EXPECT_EQ(timeless(read_file(path)), timeless(log));
 }
 #endif
 

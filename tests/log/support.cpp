@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <fstream>
 #include <mutex>
+#include <numeric>
 #include <random>
 #include <sstream>
 
@@ -24,6 +25,18 @@ std::string replaced(std::string text, const std::string &from, const std::strin
         text.replace(at, from.size(), to);
     }
     return text;
+}
+
+std::string timeless(const std::string &text) {
+    std::string kept;
+    std::istringstream lines(text);
+    for (std::string line; std::getline(lines, line); kept += line + "\n") {
+        if (const size_t times = line.find(":s:"); times != std::string::npos) {
+            const size_t date = line.find('T') - std::string("2000-01-01").size();
+            line.erase(times).erase(date, line.find('[') - date);
+        }
+    }
+    return kept;
 }
 
 Points logged_points(const std::string &text) {
@@ -50,6 +63,37 @@ Points without(const Points &a, const Points &b) {
 
 bool has_repeats(const Points &points) {
     return std::adjacent_find(points.begin(), points.end()) != points.end();
+}
+
+Columns::Columns(const std::string &path, double equality_tolerance) {
+    EXPECT_EQ(agp_log_read(path.c_str(), equality_tolerance, &log_), AGP_OK) << agp_last_error();
+}
+
+agp_column Columns::operator[](const std::string &name) const {
+    agp_column column;
+    for (size_t i = 0; i < agp_log_count(log_); ++i) {
+        if (agp_log_get(log_, i, &column) == AGP_OK && column.name == name) return column;
+    }
+    ADD_FAILURE() << "no column " << name;
+    return {};
+}
+
+std::vector<double> Columns::numbers(const std::string &name) const {
+    const agp_column column = (*this)[name];
+    return {column.numbers, column.numbers + column.rows};
+}
+
+std::vector<std::string> Columns::texts(const std::string &name) const {
+    std::vector<std::string> texts;
+    for (const double k : numbers(name)) {
+        texts.push_back(std::isnan(k) ? "" : (*this)[name].labels[static_cast<size_t>(k)]);
+    }
+    return texts;
+}
+
+double Columns::sum(const std::string &name) const {
+    const std::vector<double> all = numbers(name);
+    return std::accumulate(all.begin(), all.end(), 0.0);
 }
 
 Outcome solve(const agp_options &options, agp_scheme scheme, uint32_t threads,

@@ -15,11 +15,31 @@ std::string read_file(const std::string &path);
 void write_file(const std::string &path, const std::string &text);
 std::string replaced(std::string text, const std::string &from, const std::string &to);
 
+// A log without what differs from run to run: its rows' times, and the checksums over them.
+std::string timeless(const std::string &text);
+
 // The points in the decimal columns of a log's whole rows.
 Points logged_points(const std::string &text);
 Points common(const Points &a, const Points &b);
 Points without(const Points &a, const Points &b);
 bool has_repeats(const Points &points);
+
+// A log's columns, from the library's reader.
+class Columns {
+public:
+    explicit Columns(const std::string &path, double equality_tolerance = 0);
+    Columns(const Columns &) = delete;
+    ~Columns() { agp_log_free(log_); }
+
+    agp_column operator[](const std::string &name) const;
+    std::vector<double> numbers(const std::string &name) const;
+    // Each row's label, or "".
+    std::vector<std::string> texts(const std::string &name) const;
+    double sum(const std::string &name) const;
+
+private:
+    agp_log *log_ = nullptr;
+};
 
 struct Outcome {
     agp_status status;

@@ -20,8 +20,8 @@ class LogInPython(unittest.TestCase):
         self.assertEqual(len(table), 40)
         self.assertTrue(table.f[table.g1 > 0].isna().all())
 
-    def test_the_script_draws_both_versions_in_the_format_asked_for(self):
-        for log in (LOG, FIXTURES / "version2.csv"):
+    def test_the_script_draws_every_version_in_the_format_asked_for(self):
+        for log in (LOG, FIXTURES / "version2.csv", FIXTURES / "version3.csv"):
             table = pd.read_csv(log)
             with tempfile.TemporaryDirectory() as folder:
                 picture = Path(folder) / "trials.svg"

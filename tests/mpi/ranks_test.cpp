@@ -208,6 +208,35 @@ TEST_P(Ranks, OneRanksBadOrDifferentArgumentsAreEveryRanksError) {
     }
 }
 
+TEST_P(Ranks, LabelsMustAgreeAndFailedTrialsCanBeTriedAgain) {
+    const std::string path = testing::TempDir() + "agp-retry-" + std::to_string(crew::gather({1.0 * getpid()})[0]);
+    const double bounds[] = {0, 0};
+    const char *labels[] = {"a", "b", "c", "d", "e", "f", "g", "h", "i", "j"};
+    bool is_mended = false;
+    agp_problem *problem;
+    agp_problem_new(1, bounds, bounds + 1, &problem);
+    agp_problem_set_objective(
+        problem, [](const double *x, size_t, void *mended) { return *x < 5 && !*static_cast<bool *>(mended) ? NAN : *x; },
+        &is_mended);
+    options.method = AGP_METHOD_AUTO, options.log_path = path.c_str(), options.resume = options.run_to_limit = true;
+    double x;
+    agp_result result;
+    const auto solve_with_labels = [&] {
+        EXPECT_EQ(agp_problem_set_labels(problem, 0, labels, 10), AGP_OK);
+        return crew::solve(problem, &options, scheme, 0, &x, &result);
+    };
+    for (const double best : {5, 0}) {
+        EXPECT_EQ(solve_with_labels(), AGP_OK) << agp_last_error();
+        EXPECT_EQ(x, best);
+        EXPECT_EQ(result.trials, 10u);
+        is_mended = options.retry_failed = true;
+    }
+    if (crew::rank() == last) labels[9] = "k";
+    EXPECT_TRUE(last == 0 || fails(solve_with_labels(), AGP_ERROR_MPI, "disagree on choices"));
+    agp_problem_free(problem);
+    EXPECT_TRUE(crew::rank() != 0 || std::remove(path.c_str()) == 0);
+}
+
 TEST_P(Ranks, TheHostsMessagesAreLeftAlone) {
     // A receive that would match any message on the communicator stays open throughout.
     int word = 0, done = 0;

@@ -10,7 +10,13 @@ there() { "${foreign[@]}" "$@" | tr -d '\r'; }
 mkdir here there
 here here >expected
 there there | diff expected -
-diff --recursive --brief --exclude 'nan-*' here there
+# timeless FOLDER: its logs, without the rows' times and the checksums over them.
+timeless() {
+    for log in "$1"/*; do
+        [[ $log == */nan-* ]] || sed -E 's/[-0-9]{10}T[:0-9]{8}Z,[.0-9]+//; s/:s:[0-9]+:n:.*\]$//' "$log"
+    done
+}
+cmp <(timeless here) <(timeless there)
 echo "$(wc -l <expected) searches, with $(awk '{ n += $2 } END { print n }' expected) trials, are the same bits"
 
 # relay FIRST SECOND

@@ -52,9 +52,18 @@ def shell(commands):
 
 
 def logged(path="log.csv"):
-    """Return a log's rows, without their exact cells."""
+    """Return the points and values in a log's rows."""
+
+    def value(cell):
+        try:
+            return float(cell or "nan")
+        except ValueError:
+            return cell
+
     with open(path, newline="") as file:
-        return [[float(cell or "nan") for cell in row[:-1]] for row in list(csv.reader(file))[1:]]
+        header, *rows = [*csv.reader(file)] or [[]]
+    end = header.index("trial start") if "trial start" in header else -1
+    return [[value(cell) for cell in row[:end]] for row in rows]
 
 
 def wait_until(condition):

@@ -1,4 +1,4 @@
-"""agp plot, on logs of both versions."""
+"""agp plot, on logs of every version."""
 
 import math
 import struct

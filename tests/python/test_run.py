@@ -64,7 +64,7 @@ def test_kinds_constraints_and_the_summary():
     command = "./sim", "{k}", "{n}", "{m}"
     summary = run(f"{flags} --max-trials 150 --start k=1,n=4,m=coarse --json", *command)
     assert summary["x"] == {"k": pytest.approx(1e-3, rel=0.05), "n": 3, "m": "$(fine);"}
-    assert summary["success"] and summary["failures"] == 0 and logged()[0] == [1, 4, 0, -1, 14]
+    assert summary["success"] and summary["failures"] == 0 and logged()[0] == [1, 4, "coarse", -1, 14]
     assert sorted(os.listdir()) == ["log.csv", "sim"]
     script("exit 1")
     text = run(f"{flags} --max-trials 150 --start k=1,n=4,m=coarse --progress", *command)

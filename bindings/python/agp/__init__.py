@@ -13,15 +13,18 @@ from ._options import Options
 from ._result import Result, Trials
 from ._scipy import scipy_method
 from ._search import Point, Search
+from ._variables import Choice, Values
 
 __version__ = VERSION
 __all__ = [
+    "Choice",
     "Error",
     "Options",
     "Point",
     "Result",
     "Search",
     "Trials",
+    "Values",
     "least_squares",
     "minimize",
     "scipy_method",

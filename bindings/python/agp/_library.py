@@ -52,6 +52,13 @@ def doubles(numbers: Any) -> Any:
     return ffi.from_buffer("double[]", np.ascontiguousarray(numbers, dtype=float))
 
 
+def c_text(what: str, text: str) -> Any:
+    """Return a C string in UTF-8."""
+    if not isinstance(text, str) or "\0" in text:
+        raise ValueError(f"{what} must be a string without NUL, not {text!r}")
+    return ffi.new("char[]", text.encode(errors="backslashreplace"))
+
+
 def new_handle(kind: str, create: Any, *arguments: Any) -> Any:
     """Return a new `agp_<kind>`, which is freed when nothing refers to it."""
     handle = ffi.new(f"agp_{kind} **")

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+import time
 from collections.abc import Callable, Iterator
-from contextlib import closing, suppress
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,12 +15,12 @@ from numpy.typing import ArrayLike
 
 from ._callback import Callback, notifier
 from ._evaluator import Evaluator
-from ._log import read_counts
 from ._options import Options
 from ._problem import Problem, Values
 from ._result import Array, Result
+from ._resume import check_functions, counts_of, logged_trials, note_of
 from ._search import Point, Search
-from ._variables import Bounds, fit_bounds
+from ._variables import Bounds, fit_bounds, read_variables
 from ._workers import Workers, new_evaluator
 
 if TYPE_CHECKING:
@@ -43,7 +45,8 @@ def minimize(
     Args:
         fun: `fun(x, *args)` returns the value at the array `x`, or NaN where it is undefined.
         bounds: `(low, high)` or `(low, high, kind)` for each variable, a dict of those by name, or a
-            `scipy.optimize.Bounds`. The kinds are "real", "log", "int" and "category".
+            `scipy.optimize.Bounds`. The kinds are "real", "log", "int" and "category". A `Choice` or
+            `Values` stands for a variable with labels, or with a list of numbers.
         args: Further arguments of `fun`.
         constraints: SciPy's `LinearConstraint`, `NonlinearConstraint`, `Bounds` or dicts: one, or a list.
             `fun` is also called where they do not hold.
@@ -104,15 +107,22 @@ def _solve(
     notify = notifier(callback)
     if in_flight is None and callable(workers):
         in_flight = options.get("batch") or None
+    if options.get("log") is not None and (note := note_of(problem, options)):
+        options = {**options, "log_note": note}
+    must_count = has_residuals or bool(problem.constraints)
+    must_read = options.get("resume") and (must_count or options.get("log_note"))
+    table = logged_trials(options.get("log")) if must_read else None
     with closing(new_evaluator(problem, workers, in_flight, options.get("log") is not None)) as evaluator:
         counts: dict[str, Any] = {"inequalities": problem.inequalities, "equalities": problem.equalities}
-        first = None
-        if has_residuals or problem.constraints:
-            counts = _logged_counts(options)
-            if not counts:
-                first = _first_trial(evaluator, bounds, options)
-                counts = _count_values(*first, has_residuals)
-            elif has_residuals != bool(counts["residuals"]):
+        first, began = None, time.time()
+        if must_count and not table:
+            first = _first_trial(evaluator, bounds, options)
+            counts = _count_values(*first, has_residuals)
+        elif must_count and table:
+            # The log saves a trial to find the counts that only the functions know.
+            logged = counts_of(table)
+            counts = logged if problem.constraints else {**counts, "residuals": logged["residuals"]}
+            if has_residuals != bool(counts["residuals"]):
                 raise ValueError(f"{options['log']} is the log of another problem: only one has residuals")
 
         with Search(bounds, **counts, **options) as search:
@@ -122,18 +132,21 @@ def _solve(
                 notify(search)
 
             if first:
-                search.add(first[0], *first[1])
+                search.add(first[0], *first[1], start=began, seconds=max(0.0, time.time() - began))
                 notify(search)
+            if table:
+                variables = read_variables(bounds, options.get("integrality"), options.get("x0"))
+                note = options.get("log_note") or ""
+                check_functions(table, variables, problem, note, partial(_trial, evaluator))
             evaluator.run(search.ask, tell)
             return search.result()
 
 
-def _logged_counts(options: Options) -> dict[str, int]:
-    """Return the numbers of values that an existing log states, which saves a trial to find them."""
-    if (log := options.get("log")) is not None and os.path.isfile(log):
-        with suppress(ValueError):
-            return read_counts(Path(log))
-    return {}
+def _trial(evaluator: Evaluator, x: Array) -> Values:
+    """Evaluate one point that belongs to no search."""
+    points, answers = [Point(x, 0)], []
+    evaluator.run(lambda: points.pop() if points else None, lambda _, values: answers.append(values))
+    return tuple(answers[0])
 
 
 def _first_trial(evaluator: Evaluator, bounds: Bounds, options: Options) -> tuple[Array, Values]:
@@ -141,7 +154,7 @@ def _first_trial(evaluator: Evaluator, bounds: Bounds, options: Options) -> tupl
     log = options.get("log")
     unlogged: Options = {**options, "log": None, "progress": False}
     if log is not None:
-        unlogged["resume"] = False
+        unlogged["resume"] = unlogged["retry_failed"] = False
     Search(bounds, **unlogged).close()
     if log is not None:
         if not os.path.exists(log):
@@ -152,10 +165,9 @@ def _first_trial(evaluator: Evaluator, bounds: Bounds, options: Options) -> tupl
 
     unlogged["max_seconds"] = None
     with Search(bounds, **unlogged) as search:
-        points = [search.ask()]
-    trials: list[tuple[Array, Values]] = []
-    evaluator.run(lambda: points.pop() if points else None, lambda at, values: trials.append((at.x, values)))
-    return trials[0]
+        point = search.ask()
+    assert point, "a new search has a first point"
+    return point.x, _trial(evaluator, point.x)
 
 
 def _count_values(x: Array, values: Values, has_residuals: bool) -> dict[str, int]:

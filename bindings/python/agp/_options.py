@@ -9,7 +9,7 @@ from typing import Any, Literal, TypedDict
 
 from numpy.typing import ArrayLike
 
-from ._library import doubles, ffi, lib
+from ._library import c_text, doubles, ffi, lib
 from ._variables import Variable, read_starts
 
 _METHODS = {"auto": lib.AGP_METHOD_AUTO, "classic": lib.AGP_METHOD_CLASSIC, "nested": lib.AGP_METHOD_NESTED}
@@ -49,6 +49,8 @@ class Options(TypedDict, total=False):
         batch: Points come in rounds of this many, so that the result does not depend on the workers' timing.
         log: A CSV file that gets every trial as it finishes. An existing one is refused without `resume`.
         resume: Go on from the trials in `log`, or start it if there is none.
+        retry_failed: With `resume`, evaluate the log's undefined points again.
+        log_note: A text that the log keeps with this run's trials, such as the version of your model.
         progress: Show a progress bar.
         method: The default "auto", or Strongin's "classic" or "nested" method.
         r: The reliability, above 1.
@@ -70,6 +72,8 @@ class Options(TypedDict, total=False):
     batch: int | None
     log: str | os.PathLike[str] | None
     resume: bool
+    retry_failed: bool
+    log_note: str | None
     progress: bool
     method: Literal["auto", "classic", "nested"]
     r: float | None
@@ -123,6 +127,9 @@ def native_options(options: Mapping[str, Any], variables: list[Variable]) -> tup
                 raise ValueError(f"log = {value!r} holds a NUL")
             arrays.append(ffi.new("char[]", os.fsencode(value)))
             native.log_path = arrays[-1]
+        elif name == "log_note":
+            arrays.append(c_text(name, value))
+            native.log_note = arrays[-1]
         elif name == "method":
             if value not in _METHODS:
                 raise ValueError(f"method = {value!r} is none of {', '.join(_METHODS)}")

@@ -1,4 +1,4 @@
-"""`agp plot`: draws a trial log. It needs no C library, so that scripts/plot_log.py runs from a checkout."""
+"""`agp plot`: draws a trial log."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ._log import EQUALITY_TOLERANCE, Log, Trial, read_log, records
+from ._log import Log, Trial, read_log, records
 
 DESCRIPTION = "Draw a trial log, which may still be growing: the trials, and the best value against trials."
 # matplotlib overflows on spans near the largest double, and takes tiny ones for zero.
@@ -160,9 +160,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--equality-tolerance",
         type=float,
-        default=EQUALITY_TOLERANCE,
         metavar="T",
-        help="the search's equality_tolerance (default: %(default)s)",
+        help="an equality holds within this (default: what the log states, or else 1e-6)",
     )
 
 
@@ -176,6 +175,8 @@ def run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> None:
         draw_log(log, arguments.axes).savefig(str(output), dpi=100)
     except ImportError as error:
         sys.exit(f"{parser.prog}: {error}; install matplotlib")
-    except (OSError, ValueError) as error:
-        sys.exit(f"{parser.prog}: {arguments.log}: {error}")
+    except (OSError, ValueError, RuntimeError, MemoryError) as error:
+        # The library's messages name the file themselves.
+        where = "" if str(arguments.log) in str(error) else f"{arguments.log}: "
+        sys.exit(f"{parser.prog}: {where}{error}")
     print(output)

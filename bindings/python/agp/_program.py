@@ -28,6 +28,16 @@ _SECONDS_FOR_OWN_SIGNAL = 0.25
 _SIGNALLED = {status for number in (signal.SIGINT, signal.SIGTERM) for status in (-number, 128 + number)}
 
 
+def input_name(template: Path) -> str:
+    """Return the name of the input file that a template gives."""
+    return template.stem if template.suffix in _TEMPLATE_SUFFIXES else template.name
+
+
+def is_code(word: str) -> bool:
+    """Return whether a word of the command is the path of a program or a script."""
+    return os.path.isfile(word) and (os.access(word, os.X_OK) or word.endswith(_SCRIPT_SUFFIXES))
+
+
 @dataclass
 class Outcome:
     """The numbers that a trial printed, or why it has none.
@@ -36,6 +46,7 @@ class Outcome:
         failure: The cause, as a short text that can follow "the program". It is empty if the trial worked.
         is_miscounted: The program printed too many or too few numbers.
         is_nan: The program ended well, and printed NaN.
+        start: When the program began, as from `time.time()`.
     """
 
     folder: Path
@@ -43,6 +54,8 @@ class Outcome:
     failure: str = ""
     is_miscounted: bool = False
     is_nan: bool = False
+    start: float | None = None
+    seconds: float | None = None
 
 
 class Command:
@@ -57,7 +70,7 @@ class Command:
         self.changes_folder = changes_folder
         self.inputs: dict[str, tuple[Template, int]] = {}
         for path in templates:
-            name = path.stem if path.suffix in _TEMPLATE_SUFFIXES else path.name
+            name = input_name(path)
             if name in self.inputs or name in _OWN_FILES:
                 raise ValueError(f"--template {path}: a trial's folder has another file named {name}")
             text = path.read_bytes().decode(errors="surrogateescape")
@@ -86,11 +99,7 @@ class Command:
         """Return a word as a trial in its own folder needs it: programs and ./paths by their full names."""
         if os.path.normpath(word) in self.inputs or not os.path.exists(word):
             return word
-        if is_program:
-            is_meant = os.sep in word
-        else:
-            is_code = os.path.isfile(word) and (os.access(word, os.X_OK) or word.endswith(_SCRIPT_SUFFIXES))
-            is_meant = is_code or word.startswith(("./", "../"))
+        is_meant = os.sep in word if is_program else is_code(word) or word.startswith(("./", "../"))
         return os.path.join(os.getcwd(), word.removeprefix("./")) if is_meant else word
 
     def prepare(self, folder: Path, values: Mapping[str, Value]) -> list[str]:
@@ -110,6 +119,7 @@ class Started:
     folder: Path
     record: dict[str, object]
     process: Process
+    start: float = field(default_factory=time.time)
 
 
 class Program:
@@ -145,7 +155,7 @@ class Program:
 
     def wait(self) -> Iterator[tuple[Started, Outcome]]:
         """Wait until a trial has ended, and yield all that have; or none, once the program is stopped."""
-        ended = self._wait_for_any(lambda: self.is_stopped)
+        ended, now = self._wait_for_any(lambda: self.is_stopped), time.time()
         if any(trial.process.status in _SIGNALLED for trial in ended):
             time.sleep(_SECONDS_FOR_OWN_SIGNAL)
         # A program that is told to end may print an unfinished value and exit with 0.
@@ -154,6 +164,7 @@ class Program:
         for trial in ended:
             self._running.remove(trial)
             outcome = self._judge(trial.process.status, trial.folder)
+            outcome.start, outcome.seconds = trial.start, max(0.0, now - trial.start)
             if outcome.failure:
                 record = {**trial.record, "failure": outcome.failure}
                 (trial.folder / RECORD).write_text(json.dumps(record) + "\n")

@@ -59,7 +59,7 @@ class Result:
         nit: The number of rounds.
         feasible: Whether `x` meets every constraint.
         maxcv: The largest violation of a constraint at `x`.
-        named: `x` by the variables' names, or by x1, x2, ...; whole numbers are ints.
+        named: `x` by the variables' names, or by x1, x2, ...; with ints, and the labels of a `Choice`.
         unvisited: How wide a basin could have been missed, as a fraction of each side.
         history: Every trial, in the order finished.
         minima: The distinct local minima found, best first.
@@ -74,7 +74,7 @@ class Result:
     nit: int
     feasible: bool
     maxcv: float
-    named: dict[str, float]
+    named: dict[str, Any]
     unvisited: float
     history: Trials = field(repr=False)
     minima: Trials = field(repr=False)

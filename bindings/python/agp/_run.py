@@ -57,7 +57,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     parser.usage, parser.epilog = _USAGE, _EPILOG
     add = parser.add_argument_group("the problem").add_argument
-    add("--var", action="append", required=True, help="NAME=LOW:HIGH, then :log or :int; or NAME=A,B,...")
+    add(
+        "--var",
+        action="append",
+        required=True,
+        help="NAME=LOW:HIGH, then :log or :int; or NAME=A,B,...[:ordered]",
+    )
     add("--constraints", type=count, default=0, metavar="N", help="N more values follow, to be 0 or less")
     add("--equalities", type=count, default=0, metavar="N", help="N more values follow those, to be 0")
     add("--residuals", type=count, default=0, metavar="N", help="N residuals stand in the objective's place")
@@ -84,6 +89,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         add(f"--{name.replace('_', '-')}", type=kind, metavar=word, help=explanation)
     add("--run-to-limit", action="store_true", help="do not stop before a limit or the target")
     add("--resume", action="store_true", help="go on from the log, or start it if there is none")
+    add("--retry-failed", action="store_true", help="with --resume, try the log's failed trials again")
     add("--progress", action="store_true", default=None, help="show progress (default: on a terminal)")
     add("--quiet", action="store_false", default=None, dest="progress", help="show no progress")
     add("--json", action="store_true", help="print the summary as JSON")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import errno
 import math
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import closing, suppress
@@ -14,13 +15,19 @@ from pathlib import Path
 from time import monotonic
 from typing import Any
 
+import numpy as np
+
+from ._details import Details
 from ._failures import Attempt, Failures, Purpose
 from ._library import Error
 from ._program import Command, Outcome, Program, Started
-from ._result import MESSAGES, Result
+from ._result import MESSAGES, Array, Result
+from ._resume import Witness, logged_trials
+from ._run_note import Note
 from ._run_variables import NamedVariables
 from ._search import Point, Search
 from ._shared_folder import SharedFolder
+from ._table import Table
 
 # The ticket of a point that the search did not ask for.
 _NO_TICKET = 0
@@ -37,6 +44,8 @@ class Run:
             raise ValueError("--workers and --timeout must be above 0")
         if arguments.resume and not arguments.log:
             raise ValueError("--resume needs --log")
+        if arguments.retry_failed and not arguments.resume:
+            raise ValueError("--retry-failed needs --resume")
         self.arguments = arguments
         self.variables = NamedVariables(arguments.var)
         command = Command(words, arguments.template, self.variables.examples(), bool(arguments.trial_dir))
@@ -44,6 +53,7 @@ class Run:
         numbers = (arguments.residuals or 1) + arguments.constraints + arguments.equalities
         self.program = Program(command, root, numbers, arguments.timeout)
         self._has_bar = sys.stderr.isatty() if arguments.progress is None else arguments.progress
+        note = Note.of(words, arguments.template).text() if arguments.log else None
         self.search = Search(
             self.variables.bounds,
             inequalities=arguments.constraints,
@@ -52,6 +62,8 @@ class Run:
             x0=[self.variables.point(text) for text in arguments.start] or None,
             maximize=arguments.maximize,
             resume=arguments.resume,
+            retry_failed=arguments.retry_failed,
+            log_note=note,
             run_to_limit=arguments.run_to_limit,
             progress=self._has_bar,
             **options,
@@ -69,6 +81,7 @@ class Run:
         self._shared = SharedFolder() if arguments.workers > 1 and not arguments.trial_dir else None
         for doubt in self.variables.doubts:
             self._warn(doubt)
+        self._note = Note.read(note or "")
 
     def interrupt(self, number: int, _frame: object) -> None:
         """Handle a signal: end the trials in progress, which a resumed run makes again."""
@@ -79,6 +92,10 @@ class Run:
     def finish(self) -> Result:
         """Run the trials, and return the result."""
         with self.search, closing(self.program):
+            if self.arguments.resume and (table := logged_trials(self.arguments.log)):
+                self.program.number_after(len(table))
+                self._warn_of_old_trials(table)
+                self._check_command(table)
             self._fill_workers()
             while self._running and not self.signal:
                 for started, outcome in self.program.wait():
@@ -97,6 +114,48 @@ class Run:
             new_line = "\n" if self._has_bar and self._has_asked else ""
             with suppress(OSError):
                 print(f"{new_line}agp run: warning: {text}", file=sys.stderr, flush=True)
+
+    def _warn_of_old_trials(self, table: Table) -> None:
+        for column, variable in zip(table.of("variable"), self.variables.all):
+            if variable.labels and not column.labels:
+                self._warn(
+                    f"the log has only the positions of the choices of {variable.name}, which are taken "
+                    f"to be in the order {','.join(variable.labels)}. If it was begun with another, give that"
+                )
+        limits = re.findall(
+            r"^ran past the limit of (\S+) s", "\n".join(table.texts("failure")), re.MULTILINE
+        )
+        now = float(f"{self.arguments.timeout or math.inf:g}")
+        if (count := sum(float(limit) < now for limit in limits)) and not self.arguments.retry_failed:
+            self._warn(
+                f"{count} of the logged trials ran past a shorter --timeout; --retry-failed runs them again"
+            )
+
+    def _check_command(self, table: Table) -> None:
+        """Name what has changed since the log's last trial, and refuse it if that changes the values."""
+        old = next(filter(None, map(Note.read, dict.fromkeys(reversed(table.texts("note"))))), None)
+        changes = list(self._note.changes_since(old)) if old and self._note else []
+        for change in changes:
+            then = (
+                "The best trial is run again, to compare"
+                if change.is_suspect
+                else "If that changes the values, choose a new --log"
+            )
+            self._warn(f"since the log's last trial, {change.text}. {then}")
+        if suspects := [change.text for change in changes if change.is_suspect]:
+            Witness(table, self.variables.all).confirm(self._run_once, " and ".join(suspects))
+
+    def _run_once(self, x: Array) -> Array | None:
+        """Return a point's constraints and objective, of which the search does not hear."""
+        self.program.start(self.variables.values(x))
+        for _, outcome in self.program.wait():
+            if not outcome.failure:
+                value, constraints = np.split(np.array(outcome.numbers), [self.arguments.residuals or 1])
+                return np.append(constraints, value @ value if self.arguments.residuals else value)
+            self._warn(
+                f"that trial now fails: the program {outcome.failure}. Its output is in {outcome.folder}"
+            )
+        return None
 
     def _warn_of_mistakes(self, outcome: Outcome) -> None:
         """Tell of a likely mistake at once, since each further trial may take hours."""
@@ -192,8 +251,12 @@ class Run:
             equalities = objective + self.arguments.constraints
             numbers = outcome.numbers
             values = [numbers[:objective], numbers[objective:equalities], numbers[equalities:]]
+        folder = outcome.folder if outcome.failure or self.arguments.trial_dir else None
+        details = Details(
+            start=outcome.start, seconds=outcome.seconds, folder=folder, failure=outcome.failure
+        )
         if point.ticket == _NO_TICKET:
-            self.search.add(point.x, *values)
+            self.search.add(point.x, *values, **details)
         else:
-            self.search.tell(point, *values)
+            self.search.tell(point, *values, **details)
         self._has_entered = True

@@ -8,18 +8,19 @@ from collections.abc import Iterable
 from ._output import read_numbers
 from ._program import BUILT_IN
 from ._template import NAME, Value
+from ._variables import Choice, Entry, Values, read_variables
 
 
 class NamedVariables:
     """Translates between the search's coordinates and what the program gets."""
 
     def __init__(self, declarations: list[str]) -> None:
-        self.bounds: dict[str, tuple[float, float, str]] = {}
+        self.bounds: dict[str, Entry] = {}
         # What is allowed, but is more often a slip.
         self.doubts: list[str] = []
-        self._labels: dict[str, list[str]] = {}
         for declaration in declarations:
             self._declare(declaration)
+        self.all = read_variables(self.bounds, None, None)
 
     def _declare(self, declaration: str) -> None:
         name, _, text = declaration.partition("=")
@@ -32,8 +33,17 @@ class NamedVariables:
             if limits[0] > limits[1]:
                 raise ValueError(f"--var {declaration}: the lower bound must come first")
             self.bounds[name] = limits[0], limits[1], span[3] or "real"
+        elif text.endswith(":ordered"):
+            words = text.removesuffix(":ordered").split(",")
+            if len(numbers := read_numbers(" ".join(words))) != len(words):
+                raise ValueError(f"--var {declaration}: ordered values must be numbers")
+            # A program that wants a whole number may not take 10.0 for one.
+            self.bounds[name] = Values(
+                int(word) if re.fullmatch(r"[+-]?\d+", word) else number
+                for word, number in zip(words, numbers)
+            )
         elif "," in text and ":" not in text:
-            self._labels[name] = labels = text.split(",")
+            labels = text.split(",")
             if "" in labels or len(set(labels)) < len(labels):
                 raise ValueError(f"--var {declaration}: a choice is empty or repeated")
             if len(labels) == len(read_numbers(text)) == 2:
@@ -41,19 +51,13 @@ class NamedVariables:
                     f"{name} takes only the two values {' and '.join(labels)}; "
                     f"for a range, write {name}={':'.join(labels)}"
                 )
-            self.bounds[name] = 0, len(labels) - 1, "category"
+            self.bounds[name] = Choice(labels)
         else:
-            raise ValueError(f"--var {declaration} is not NAME=LOW:HIGH[:log|:int] or NAME=A,B,...")
+            raise ValueError(f"--var {declaration} is not NAME=LOW:HIGH[:log|:int] or NAME=A,B,...[:ordered]")
 
     def values(self, x: Iterable[float]) -> dict[str, Value]:
         """Return a point by name: floats, ints, and the labels of choices."""
-        values: dict[str, Value] = {}
-        for (name, (_, _, kind)), number in zip(self.bounds.items(), x):
-            if kind == "category":
-                values[name] = self._labels[name][int(number)]
-            else:
-                values[name] = int(number) if kind == "int" else float(number)
-        return values
+        return {name: each.shown(float(number)) for name, each, number in zip(self.bounds, self.all, x)}
 
     def examples(self) -> dict[str, Value]:
         """Return a value of each variable's type."""
@@ -67,9 +71,9 @@ class NamedVariables:
         if len(given) <= text.count(","):
             self.doubts.append(f"--start {text} names a variable twice; for several points, repeat --start")
         x: list[float] = []
-        for name in self.bounds:
-            if name in self._labels:
-                numbers = [float(i) for i, label in enumerate(self._labels[name]) if label == given[name]]
+        for name, variable in zip(self.bounds, self.all):
+            if variable.labels:
+                numbers = [float(i) for i, label in enumerate(variable.labels) if label == given[name]]
             else:
                 numbers = read_numbers(given[name])
             if len(numbers) != 1:

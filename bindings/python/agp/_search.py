@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._details import Details, native_details
 from ._library import check, doubles, ffi, lib, new_handle, text, warn
 from ._options import Options, native_options, whole_number
 from ._progress import ProgressBar
@@ -105,16 +106,24 @@ class Search:
             return Point(self._x.copy(), ticket)
 
     def tell(
-        self, point: Point, value: ArrayLike, inequalities: ArrayLike = (), equalities: ArrayLike = ()
+        self,
+        point: Point,
+        value: ArrayLike,
+        inequalities: ArrayLike = (),
+        equalities: ArrayLike = (),
+        **details: Unpack[Details],
     ) -> None:
         """Answer a point with its objective or residuals, and its constraints. This logs the trial.
 
         A `value` that is NaN or masked, which needs no constraints, says that the problem is undefined there.
+        The log also keeps any `start` (as from `time.time()`), `seconds`, `folder`, `failure` (its cause) and
+        `outputs` (a dict of numbers).
         """
         values = self._pack(value, inequalities, equalities)
+        native, _arrays = native_details(details)
         with self._lock:
             ticket = self._ticket_of(point)
-            check(lib.agp_search_tell(self._open_handle(), ticket, values, len(values)))
+            check(lib.agp_search_tell_with(self._open_handle(), ticket, values, len(values), native))
             self._asked.pop(ticket, None)
             if self._bar:
                 self._bar.advance()
@@ -127,18 +136,24 @@ class Search:
 
     def add(
         self,
-        x: ArrayLike | Mapping[str, float],
+        x: ArrayLike | Mapping[str, Any],
         value: ArrayLike,
         inequalities: ArrayLike = (),
         equalities: ArrayLike = (),
+        **details: Unpack[Details],
     ) -> None:
         """Enter and log a trial made elsewhere. Entering it again does nothing."""
         coordinates = real_numbers("x", in_order("x", x, self._variables))
         values = self._pack(value, inequalities, equalities)
         if len(coordinates) != len(self._x):
             raise ValueError(f"x has {len(coordinates)} coordinates, but a point has {len(self._x)}")
+        native, _arrays = native_details(details)
         with self._lock:
-            check(lib.agp_search_add(self._open_handle(), doubles(coordinates), values, len(values)))
+            check(
+                lib.agp_search_add_with(
+                    self._open_handle(), doubles(coordinates), values, len(values), native
+                )
+            )
             if self._bar:
                 self._bar.advance()
 
@@ -178,7 +193,7 @@ class Search:
             feasible=found.feasible,
             maxcv=maxcv,
             named={
-                name: int(value) if each.is_whole and math.isfinite(value) else value
+                name: each.shown(value)
                 for name, each, value in zip(names(self._variables), self._variables, x.tolist())
             },
             unvisited=found.unvisited,

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, Union
@@ -9,9 +11,9 @@ from typing import Any, Protocol, Union
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._library import check, doubles, ffi, lib, new_handle, warn
+from ._library import c_text, check, doubles, ffi, lib, new_handle, warn
 from ._result import Array
-from ._values import without_masks
+from ._values import real_numbers, without_masks
 
 KINDS = {
     "real": lib.AGP_VARIABLE_REAL,
@@ -28,21 +30,68 @@ class SciPyBounds(Protocol):
     ub: Any
 
 
-Bounds = Union[Iterable[Iterable[Any]], Mapping[str, Iterable[Any]], SciPyBounds]
+@dataclass(frozen=True)
+class Choice:
+    """In place of a variable's bounds: a category with these labels, which have no order.
+
+    The function gets the position, from 0. The log and `Result.named` have the label.
+    """
+
+    labels: Iterable[Any]
+
+    def __post_init__(self) -> None:
+        if isinstance(self.labels, (str, set, frozenset)):
+            raise TypeError(f"a Choice takes a list of labels, not {self.labels!r}")
+        object.__setattr__(self, "labels", tuple(self.labels))
+
+
+@dataclass(frozen=True)
+class Values:
+    """In place of a variable's bounds: the only numbers that it takes, in ascending order."""
+
+    values: Iterable[float]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", tuple(self.values))
+
+
+Entry = Union[Iterable[Any], Choice, Values]
+Bounds = Union[Iterable[Entry], Mapping[str, Entry], SciPyBounds]
 
 
 @dataclass(frozen=True)
 class Variable:
-    """A variable's bounds, its kind among `KINDS`, and its name if it has one."""
+    """A variable's bounds, its kind among `KINDS`, and any name, labels or list of values."""
 
     low: float
     high: float
     kind: str = "real"
     name: str | None = None
+    labels: tuple[Any, ...] | None = None
+    values: tuple[float, ...] | None = None
 
     @property
     def is_whole(self) -> bool:
         return self.kind in ("int", "category")
+
+    @property
+    def texts(self) -> list[str]:
+        """The labels as the log has them."""
+        return [str(label).encode(errors="backslashreplace").decode() for label in self.labels or ()]
+
+    def shown(self, number: float) -> Any:
+        """Return a coordinate as the caller would write it: a label, a listed value, an int or a float."""
+        if not math.isfinite(number):
+            return number
+        if self.values:
+            return self.values[bisect_left(self.values, number, hi=len(self.values) - 1)]
+        return self.labels[int(number)] if self.labels else int(number) if self.is_whole else number
+
+    def coordinate(self, given: Any) -> Any:
+        """Return the coordinate of a value that was given by name."""
+        if self.labels and given not in self.labels:
+            raise ValueError(f"{given!r} is none of the labels {list(self.labels)}")
+        return self.labels.index(given) if self.labels else given
 
 
 def _floats(given: Any) -> Array:
@@ -55,6 +104,13 @@ def _floats(given: Any) -> Array:
 
 def _read_variable(entry: Any, index: int, name: str | None) -> Variable:
     label = f"bounds[{index if name is None else name!r}]"
+    if name is not None and (not isinstance(name, str) or "\0" in name):
+        raise ValueError(f"{label}: a name is a string without NUL")
+    # The library checks the lists, and takes the bounds from them.
+    if isinstance(entry, Choice):
+        return Variable(0, len(tuple(entry.labels)), "category", name, labels=tuple(entry.labels))
+    if isinstance(entry, Values):
+        return Variable(1, 1, "real", name, values=tuple(entry.values))
     try:
         low, high, kind = entry if len(entry) == 3 else (*entry, "real")
         variable = Variable(_floats(low).item(), _floats(high).item(), kind, name)
@@ -71,8 +127,6 @@ def _read_variable(entry: Any, index: int, name: str | None) -> Variable:
     if not isinstance(kind, str) or kind not in KINDS:
         hint = "" if isinstance(kind, str) else "; for (lows, highs), write zip(lows, highs)"
         raise ValueError(f"{label} has the kind {kind!r}, which is none of {', '.join(KINDS)}{hint}")
-    if name is not None and (not isinstance(name, str) or "\0" in name):
-        raise ValueError(f"{label}: a name is a string without NUL")
     return variable
 
 
@@ -153,7 +207,7 @@ def in_order(what: str, point: Any, variables: list[Variable]) -> Any:
     if isinstance(point, Mapping):
         if set(point) != set(names(variables)):
             raise ValueError(f"{what} names {list(point)}, but the variables are {names(variables)}")
-        return [point[name] for name in names(variables)]
+        return [each.coordinate(point[name]) for name, each in zip(names(variables), variables)]
     if hasattr(point, "keys"):
         labels = list(point.keys())
         if labels != names(variables) and set(labels) == set(names(variables)):
@@ -186,4 +240,10 @@ def new_problem(variables: list[Variable]) -> Any:
     for i, variable in enumerate(variables):
         name = ffi.NULL if variable.name is None else variable.name.encode()
         check(lib.agp_problem_set_variable(problem, i, KINDS[variable.kind], name))
+        if variable.values is not None:
+            values = doubles(real_numbers("a variable's values", variable.values))
+            check(lib.agp_problem_set_values(problem, i, values, len(values)))
+        if variable.labels is not None:
+            labels = [c_text("a label", text) for text in variable.texts]
+            check(lib.agp_problem_set_labels(problem, i, labels, len(labels)))
     return problem

@@ -7,8 +7,10 @@ fn a_cut_at_any_byte_keeps_exactly_the_whole_rows() {
     for version in VERSIONS {
         let log = log_in(version, &sample());
         let header = log.find('\n').unwrap();
-        // A header that is cut before its version is finished as a new one.
-        for cut in if version == Version::One { log.find("v1").unwrap() + 2 } else { 0 }..=log.len() {
+        // A header that is cut before it shows its version is finished as a later one.
+        for cut in [log.find("log v").unwrap() + 6, log.find("agp").unwrap() + 1, 0][version as usize - 1]
+            ..=log.len()
+        {
             let whole = log[header.min(cut)..cut].matches(']').count();
             // A power cut can leave zeros in place of the rest.
             for zeros in if cut > header { vec![0, 1, 4096] } else { vec![0] } {
@@ -39,7 +41,7 @@ fn a_typed_last_line_is_not_taken_for_a_torn_one() {
     // With a column after the exact one, neither is a row that was edited or annotated.
     let log = log_of(&sample()).lines().map(|line| format!("{line},\n")).collect::<String>();
     check_refused(log.trim_end().replace("0.0001,", "0.0002,").as_bytes(), &domain(), "line 8: x2");
-    check_refused((log + ",,,,,,a note").as_bytes(), &domain(), "line 9: ");
+    check_refused((log + ",,,,,,,,,,,a note").as_bytes(), &domain(), "line 9: ");
 }
 
 #[test]
@@ -71,7 +73,7 @@ fn a_changed_byte_is_refused_on_its_line_or_changes_nothing() {
 
 #[test]
 fn damage_is_named() {
-    let log = log_of(&sample());
+    let log = log_in(Version::Two, &sample());
     let edits = [
         ("3.14159", "3.14259", "line 2: f is \"3.142592653589793\", but the row's exact cell has 3.1415"),
         ("666,,,", "666,,1.0,", "line 3: f is \"1.0\", but the row's exact cell has none"),
@@ -80,7 +82,7 @@ fn damage_is_named() {
         (":3ff8", ":3ff9", "line 6: column 6 should hold the exact numbers"),
         ("NaN", "\"a\nnote\"", "line 4: a quote has no pair"),
         ("001]\n", "001]\nm,kg,,,,\n", "line 2: the row is no trial"),
-        ("v2", "v3", "line 1: the log's format is version \"3\""),
+        ("v2", "v4", "line 1: the log's format is version \"4\""),
         ("[3:b1q1", "[3:b1q2", "line 4: column 6 should hold the exact numbers"),
         ("g2,", "", "line 1: the header has no column g2"),
         ("x2=[0.0:", "x2=[", "line 1: the header is damaged at \"x2=[0.001]\""),

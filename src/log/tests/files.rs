@@ -1,11 +1,15 @@
 //! The log on a real file system.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::super::Log;
 use super::super::file::beside;
 use super::*;
+
+fn open(path: &Path, domain: &Domain) -> Result<(Log, Rows), crate::Error> {
+    Log::open(path, domain, &crate::Options { resume: true, ..Default::default() })
+}
 
 /// A file's path, which is removed afterwards.
 struct Scratch(PathBuf);
@@ -17,7 +21,7 @@ impl Scratch {
 
     /// Opens the log and appends the sample's first trial.
     fn start(&self) -> Log {
-        let mut log = Log::open(&self.0, &domain(), true, true).unwrap().0;
+        let mut log = open(&self.0, &domain()).unwrap().0;
         log.begin(STEPS[0]);
         log.note(STEPS[1]);
         log.append(&sample()[0][..2], &sample()[0][2..]).unwrap();
@@ -39,7 +43,7 @@ fn a_trial_is_in_the_file_once_appended() {
     let log = path.start();
     assert_eq!(fs::read_to_string(&path.0).unwrap(), log_of(&sample()[..1]));
     std::thread::spawn(move || drop(log)).join().unwrap();
-    assert_eq!(bits(&rows_of(&Log::open(&path.0, &domain(), true, true).unwrap().1)), bits(&sample()[..1]));
+    assert_eq!(bits(&rows_of(&open(&path.0, &domain()).unwrap().1)), bits(&sample()[..1]));
 }
 
 /// Windows lets nobody replace it.
@@ -73,7 +77,7 @@ fn a_file_that_is_changed_during_the_run_is_reported() {
 #[test]
 fn a_last_line_that_is_either_torn_or_typed_is_set_aside() {
     let path = Scratch::new("doubtful");
-    for line in ["0.25,0.0005,7.5", "0.5,0.0005,7.5,,,[8:b1", "0.75"] {
+    for line in ["0.25,0.0005,7.5", "0.5,0.0005,7.5,,,,,,,,[8:b1", "0.75"] {
         fs::write(&path.0, log_of(&[]) + line).unwrap();
         drop(path.start());
         assert_eq!(fs::read_to_string(&path.0).unwrap(), log_of(&sample()[..1]));
@@ -88,7 +92,7 @@ fn residuals_come_back_only_if_they_are_intact() {
     (domain.layout.residuals, domain.simultaneous) = (count, true);
     let numbers = |k: f64| [vec![k * k * count as f64], vec![k; count]].concat();
     let reopen = || {
-        let (mut log, rows) = Log::open(&path.0, &domain, true, true).unwrap();
+        let (mut log, rows) = open(&path.0, &domain).unwrap();
         let complete = |row| {
             let mut numbers = Vec::new();
             log.complete(&row, &mut numbers).unwrap();
@@ -101,7 +105,7 @@ fn residuals_come_back_only_if_they_are_intact() {
     trials.iter().zip([1.0, 2.0, 3.0, 4.0]).for_each(|(numbers, x)| log.append(&[x], numbers).unwrap());
     drop(log);
     assert_eq!(bits(&reopen().0), bits(&trials));
-    assert!(fs::metadata(&path.0).unwrap().len() < 400);
+    assert!(fs::metadata(&path.0).unwrap().len() < 600);
 
     let file = beside(&path.0, "residuals");
     let mut bytes = fs::read(&file).unwrap();
@@ -112,6 +116,6 @@ fn residuals_come_back_only_if_they_are_intact() {
     assert_eq!(reopen().0.concat().len(), 4);
 
     fs::write(&file, "my own residuals").unwrap();
-    assert!(Log::open(&path.0, &domain, true, true).err().unwrap().to_string().contains("another file"));
+    assert!(open(&path.0, &domain).err().unwrap().to_string().contains("another file"));
     assert_eq!(fs::read_to_string(&file).unwrap(), "my own residuals");
 }

@@ -45,6 +45,7 @@ fn a_mutated_log_gives_only_true_trials_and_can_grow() {
         log_of(&sample()).into_bytes(),
         format!("title\n\n{}", log_of(&sample()).replace('\n', ",note\r")).into_bytes(),
         log_in(Version::One, &sample()).into_bytes(),
+        log_in(Version::Two, &sample()).into_bytes(),
         continental().into_bytes(),
         encoded(&format!("\u{feff}{}", continental()), Encoding::Utf16Le),
         encoded(&log_of(&sample()), Encoding::Utf16Be),
@@ -57,6 +58,13 @@ fn a_mutated_log_gives_only_true_trials_and_can_grow() {
             mutate(&mut file, &mut rng);
         }
         let context = || format!("case {case}: {}", file.escape_ascii());
+        if let Ok(columns) = table::read(&file[..], 0.0) {
+            assert!(
+                columns[0].numbers.iter().all(|x| sample().iter().any(|row| row[0] == *x)),
+                "{}",
+                context()
+            );
+        }
         match resume(&file, &sample()[..2]) {
             Ok((rows, grown)) => {
                 assert!(bits(&rows).iter().all(|row| written.contains(row)), "{}", context());

@@ -5,11 +5,14 @@ mod files;
 mod fuzz;
 mod problems;
 mod resaved;
+mod version3;
 
+use super::details::Settings;
+use super::exact::Entry;
 use super::fault::Fault;
-use super::header::{self, Version};
 use super::text::Encoding;
-use super::{Rows, Step, reader};
+use super::version::Version;
+use super::{Details, Rows, Step, header, reader, table};
 use crate::problem::{Domain, Layout};
 
 /// A trial's point and then its values.
@@ -41,11 +44,19 @@ fn bits(rows: &[Row]) -> Vec<Vec<u64>> {
     rows.iter().map(|row| row.iter().map(|number| number.to_bits()).collect()).collect()
 }
 
-const VERSIONS: [Version; 2] = [Version::One, Version::Two];
+const VERSIONS: [Version; 3] = Version::ALL;
 const STEPS: [Step; 2] = [Step::Batch(1), Step::Ask(1)];
 
 fn rows_of(rows: &Rows) -> Vec<Row> {
     rows.iter().map(|row| [row.x, row.values].concat()).collect()
+}
+
+fn read(file: impl std::io::Read, domain: &Domain) -> Result<reader::Contents, Fault> {
+    reader::read(file, domain, &Settings::new(domain, ""))
+}
+
+fn header_of(domain: &Domain, version: Version) -> String {
+    header::new(domain, &Settings::new(domain, ""), version).unwrap().1
 }
 
 /// Resumes a log held in memory: returns its rows, and the file after `more` are appended.
@@ -54,17 +65,18 @@ fn resume(file: &[u8], more: &[Row]) -> Result<(Vec<Row>, Vec<u8>), Fault> {
 }
 
 fn resume_in(domain: &Domain, file: &[u8], more: &[Row]) -> Result<(Vec<Row>, Vec<u8>), Fault> {
-    let mut contents = reader::read(file, domain)?;
+    let mut contents = read(file, domain)?;
     let mut file = [&file[..contents.intact as usize], &contents.missing].concat();
     for (row, number) in more.iter().zip(contents.rows.last_number() + 1..) {
-        let (x, values) = row.split_at(domain.variables());
-        file.extend_from_slice(contents.writer.line(number, &STEPS, x, values));
+        let entry =
+            Entry { number, steps: &STEPS, numbers: row, details: &Details::default(), settings: None };
+        file.extend_from_slice(contents.writer.line(&entry));
     }
     Ok((rows_of(&contents.rows), file))
 }
 
 fn log_in(version: Version, rows: &[Row]) -> String {
-    String::from_utf8(resume(header::new(&domain(), version).0.as_bytes(), rows).unwrap().1).unwrap()
+    String::from_utf8(resume(header_of(&domain(), version).as_bytes(), rows).unwrap().1).unwrap()
 }
 
 fn log_of(rows: &[Row]) -> String {
@@ -73,7 +85,7 @@ fn log_of(rows: &[Row]) -> String {
 
 #[track_caller]
 fn check_refused(file: impl std::io::Read, domain: &Domain, words: &str) {
-    match reader::read(file, domain).err() {
+    match read(file, domain).err() {
         Some(Fault::Refused(message)) => assert!(message.contains(words), "{message}"),
         other => panic!("{other:?} instead of {words}"),
     }

@@ -17,13 +17,14 @@ fn fit_rows() -> Vec<Row> {
     vec![vec![0.5, 2.0, 1.0, -1.0, 25.0, 3.0, -4.0], vec![1.0, 3.0, f64::NAN, f64::NAN, f64::NAN]]
 }
 
-fn fit_log(names: [&str; 2]) -> String {
-    String::from_utf8(resume_in(&fit(names), b"", &fit_rows()).unwrap().1).unwrap()
+fn fit_log(names: [&str; 2], version: Version) -> String {
+    let header = header_of(&fit(names), version);
+    String::from_utf8(resume_in(&fit(names), header.as_bytes(), &fit_rows()).unwrap().1).unwrap()
 }
 
 #[test]
 fn the_columns_hold_names_and_all_values() {
-    let log = fit_log(["rate (1/s)", ""]);
+    let log = fit_log(["rate (1/s)", ""], Version::Two);
     let header = "rate (1/s),x2,g1,h1,f,r1,r2,agp log v2 constraints=2 equalities=1 residuals=2 evaluator=1 \
         x1=[0.001:10.0]:log:rate%20%281%2Fs%29 x2=[1.0:9.0]:integer\n";
     assert!(
@@ -63,11 +64,13 @@ fn any_name_stays_text_and_survives_saving() {
         "\u{2028}",
         "[",
     ];
-    for name in awkward {
-        let (domain, log) = (fit([name, "n"]), fit_log([name, "n"]));
+    for (name, (version, columns)) in
+        awkward.into_iter().flat_map(|name| [(name, (Version::Two, 8)), (name, (Version::Three, 13))])
+    {
+        let (domain, log) = (fit([name, "n"]), fit_log([name, "n"], version));
         let header = log.lines().next().unwrap();
         assert_eq!(log.lines().count(), 3);
-        assert_eq!(header.split([',', ';', '\t', '|', '"']).count(), 8, "{header}");
+        assert_eq!(header.split([',', ';', '\t', '|', '"']).count(), columns, "{header}");
         assert!(header.split(',').all(|title| title.starts_with(char::is_alphabetic)), "{header}");
 
         let rows = &log[header.len()..];
@@ -102,7 +105,10 @@ fn each_difference_is_named() {
         (changed(own(), |layout| layout.residuals = 500), "residuals is 2 there and 500 here"),
     ];
     for (other, words) in others {
-        check_refused(fit_log(["k", "n"]).as_bytes(), &other, words);
+        for version in [Version::Two, Version::Three] {
+            check_refused(fit_log(["k", "n"], version).as_bytes(), &other, words);
+            check_refused(fit_log(["k", "K"], version).as_bytes(), &fit(["K", "k"]), "the name of x1");
+        }
     }
     for log in VERSIONS.map(|version| log_in(version, &[])) {
         check_refused(
@@ -131,11 +137,17 @@ fn the_widest_problem_fits_a_spreadsheets_cells() {
     let mut domain = Domain::new(&[longest; 1000], &[longest; 1000], 0).unwrap();
     domain.set_outputs(Outputs { inequalities: 1000, equalities: 0, residuals: 50 }).unwrap();
     (0..1000).for_each(|i| domain.set_variable(i, Variable::Real, &format!("{i:=>255}")).unwrap());
-    let mut new = reader::read(&b""[..], &domain).unwrap();
-    let row = new.writer.line(1, &[Step::GiveUp(7); 1000], &[longest; 1000], &[longest; 1001]);
+    let mut new = read(&b""[..], &domain).unwrap();
+    let outputs = (0..2000).map(|k| (format!("{k:=>255}"), longest)).collect();
+    let details = &Details { folder: "/".repeat(4096), outputs, ..Details::default() };
+    let steps = &[Step::GiveUp(7); 1000];
+    let row =
+        new.writer.line(&Entry { number: 1, steps, numbers: &[longest; 2001], details, settings: None });
     let log = String::from_utf8([&new.missing, row].concat()).unwrap();
     assert!(log.split([',', '\n']).all(|cell| cell.len() <= MAX_CELL));
     assert_eq!(resume_in(&domain, log.as_bytes(), &[]).unwrap().0, [[longest; 2001]]);
+    let reversed = |line: &str| line.split(',').rev().collect::<Vec<_>>().join(",") + "\n";
+    assert!(resume_in(&domain, log.lines().map(reversed).collect::<String>().as_bytes(), &[]).is_ok());
     domain.upper[999] = 1.0;
     check_refused(log.as_bytes(), &domain, &format!("the bounds of {:?}", domain.name(999)));
 }

@@ -38,7 +38,7 @@ fn rounded_numbers_read_back_exactly() {
 #[test]
 fn rows_follow_semicolons_and_decimal_commas() {
     let grown = String::from_utf8(check(continental().as_bytes())).unwrap();
-    assert!(grown.lines().last().unwrap().starts_with("0,14285714285714285;0,0001;-2,0;-3,0;-inf;["));
+    assert!(grown.lines().last().unwrap().starts_with("0,14285714285714285;0,0001;-2,0;-3,0;-inf;;;;;;["));
     check(log_of(&sample()).replace(',', ";").replace('.', ",").as_bytes());
 }
 
@@ -67,7 +67,7 @@ fn titles_and_empty_rows() {
 fn moved_and_added_columns() {
     let line = |line: &str| format!("0,{},\"a, b\"\n", line.split(',').rev().collect::<Vec<_>>().join(","));
     let grown = check(log_of(&sample()).lines().map(line).collect::<String>().as_bytes());
-    assert!(grown.ends_with(b"],-inf,-3.0,-2.0,0.0001,0.14285714285714285,\n"));
+    assert!(grown.ends_with(b"],,,,,,-inf,-3.0,-2.0,0.0001,0.14285714285714285,\n"));
 }
 
 #[test]
@@ -82,15 +82,24 @@ fn a_header_whose_punctuation_was_replaced() {
             let saved = format!("\"\",\"{}\"\n{rows}", header.replace(',', "\",\""));
             check(saved.as_bytes());
             let other = Domain { lower: vec![1.0 / 3.0, 0.0], ..domain() };
-            check_refused(saved.as_bytes(), &other, "and \"x1=[0.3333333333333333:2000.0]\" here");
-            check_refused(saved.as_bytes(), &domain().of_axes(0..1), "the header goes on with \"x2");
+            let words = match version {
+                Version::Three => ["the bounds of x1", "the number of variables"],
+                _ => ["and \"x1=[0.3333333333333333:2000.0]\" here", "the header goes on with \"x2"],
+            };
+            check_refused(saved.as_bytes(), &other, words[0]);
+            check_refused(saved.as_bytes(), &domain().of_axes(0..1), words[1]);
         }
     }
 }
 
 #[test]
 fn a_header_rewritten_as_words() {
-    check(log_of(&sample()).replacen("[-", "[ ", 1).replacen("agp log v", "Agp Log V", 1).as_bytes());
+    check(
+        log_in(Version::Two, &sample())
+            .replacen("[-", "[ ", 1)
+            .replacen("agp log v", "Agp Log V", 1)
+            .as_bytes(),
+    );
 }
 
 #[test]

@@ -35,17 +35,18 @@ impl Settings {
             own:
         );
         note!(Domain = &part.job.problem.domain;
-            one: simultaneous;
-            lists: lower, upper, kinds, names;
+            one: simultaneous, noisy;
+            lists: lower, upper, kinds, names, choices, function_names, output_names;
             own: layout
         );
         settings.add("bounds", part.job.bounds.unwrap_or_default());
         note!(Options = part.job.options;
             one: method, r, eps, eps_rel, max_trials, max_iterations, max_seconds, target, run_to_limit,
                 batch, resume, effort, curve, density, tuning, local_mix, local_mix_start, local_mix_alpha,
-                refine, max_level_trials, seed, maximize, equality_tolerance, patience, curves, block_size;
+                refine, max_level_trials, seed, maximize, equality_tolerance, patience, curves, block_size,
+                retry_failed;
             lists: log_path, starts, r_by_index, reserves;
-            own: progress, threads_per_rank
+            own: progress, threads_per_rank, log_note
         );
         settings
     }

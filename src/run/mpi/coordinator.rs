@@ -1,7 +1,7 @@
 //! Rank 0: deals the session's points to the workers, and evaluates some itself.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::agreement::{self, Profile};
 use super::comm::Backoff;
@@ -173,7 +173,10 @@ impl<'a> Workers<'a> {
         match message.tag {
             Tag::Values => {
                 self.release(rank);
-                session.tell(reader.word() as usize, reader.values());
+                let (slot, duration) = (reader.word() as usize, Duration::from_nanos(reader.word()));
+                // The message may have waited for this rank's own trial.
+                session.details().into_iter().for_each(|details| details.duration = Some(duration));
+                session.tell(slot, reader.values());
             }
             Tag::Stop => session.interrupt(),
             Tag::Declined => {

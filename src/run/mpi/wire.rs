@@ -14,7 +14,7 @@ pub enum Tag {
     Start,
     /// From rank 0: a slot and its point.
     Point,
-    /// To rank 0: a slot, and an error or its values.
+    /// To rank 0: a slot, the nanoseconds that its trial took, and an error or its values.
     Values,
     /// To rank 0: a point came after a request to stop, and was not evaluated.
     Declined,

@@ -1,6 +1,7 @@
 //! Every rank but 0: evaluates points and scores intervals until it hears the result.
 
 use std::collections::VecDeque;
+use std::time::Instant;
 
 use slab::Slab;
 
@@ -59,6 +60,10 @@ fn serve(link: &mut Link, part: Result<Part<'_>, Error>) -> Result<Message, Erro
     }
 }
 
+fn nanoseconds_since(start: Instant) -> u64 {
+    start.elapsed().as_nanos() as u64
+}
+
 struct Worker<'a> {
     link: &'a mut Link,
     stop: StopRequests<'a>,
@@ -102,10 +107,14 @@ impl Worker<'_> {
             match message.tag {
                 Tag::Point => {
                     let mut reader = message.reader();
-                    let (slot, x) = (reader.word(), reader.list());
+                    let (slot, x, start) = (reader.word(), reader.list(), Instant::now());
                     let count = group.evaluate(self.link, evaluator, x, &mut values);
                     self.report_stop()?;
-                    self.writer.begin().word(slot).values(count.map(|count| &values[..count]));
+                    self.writer
+                        .begin()
+                        .word(slot)
+                        .word(nanoseconds_since(start))
+                        .values(count.map(|count| &values[..count]));
                     self.link.send(0, Tag::Values, &mut self.writer)?;
                 }
                 Tag::Call => {
@@ -163,7 +172,8 @@ impl Worker<'_> {
 #[derive(Default)]
 struct Backlog {
     rank: usize,
-    points: Slab<Message>,
+    /// Each with the time at which a thread took it.
+    points: Slab<(Message, Instant)>,
     /// The places in `points` of those that no thread has taken.
     waiting: VecDeque<usize>,
     replies: Vec<Writer>,
@@ -171,24 +181,27 @@ struct Backlog {
 
 impl Backlog {
     fn push(&mut self, point: Message) {
-        self.waiting.push_back(self.points.insert(point));
+        self.waiting.push_back(self.points.insert((point, Instant::now())));
     }
 }
 
 impl PointSource for Backlog {
     fn ask(&mut self) -> Next {
-        self.waiting.pop_front().map_or(Next::Wait, Next::Point)
+        let Some(place) = self.waiting.pop_front() else { return Next::Wait };
+        self.points[place].1 = Instant::now();
+        Next::Point(place)
     }
 
     fn point(&self, place: usize) -> &[f64] {
-        let mut reader = self.points[place].reader();
+        let mut reader = self.points[place].0.reader();
         let _slot = reader.word();
         reader.list()
     }
 
     fn tell(&mut self, place: usize, values: Result<&[f64], Error>) {
-        let (mut reply, slot) = (Writer::default(), self.points.remove(place).reader().word());
-        reply.word(slot).values(values.map_err(|error| error.on_rank(self.rank)));
+        let (mut reply, (point, start)) = (Writer::default(), self.points.remove(place));
+        reply.word(point.reader().word()).word(nanoseconds_since(start));
+        reply.values(values.map_err(|error| error.on_rank(self.rank)));
         self.replies.push(reply);
     }
 }

@@ -1,4 +1,5 @@
-//! The variables as a method sees them: fixed ones are hidden, and logarithmic ones are their logarithms.
+//! The variables as a method sees them: fixed ones are hidden, logarithmic ones are their logarithms, and
+//! those with a list of values are their positions in it.
 
 use std::cell::RefCell;
 
@@ -8,13 +9,21 @@ use crate::problem::{Domain, Values, Variable};
 use crate::search::{Ask, Recommendation, Search, Stop, Ticket};
 use crate::sys::memory::{Grow, OutOfMemory, check_headroom};
 
+/// What a method sees of a variable.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum View {
+    Itself,
+    Logarithm,
+    Position,
+}
+
 /// The conversion between the caller's points and a method's.
 pub struct Coordinates {
     outer: Domain,
     /// The domain for the method.
     pub inner: Domain,
-    /// For each of the method's axes: the caller's, and whether the method sees its logarithm.
-    axes: Vec<(usize, bool)>,
+    /// For each of the method's axes: the caller's, and what the method sees of it.
+    axes: Vec<(usize, View)>,
 }
 
 impl Coordinates {
@@ -22,23 +31,29 @@ impl Coordinates {
         let mut inner = domain.of_axes(domain.free_axes());
         let mut axes = Vec::new();
         for (i, axis) in domain.free_axes().enumerate() {
-            let mut logarithmic = false;
-            if inner.kinds[i] == Variable::Log {
-                inner.kinds[i] = Variable::Real;
+            let (lower, upper, count) = (inner.lower[i], inner.upper[i], domain.values(axis).len());
+            let (view, kind, lower, upper) = match inner.kinds[i] {
+                Variable::Category if count > 0 => {
+                    (View::Position, Variable::Category, 0.0, (count - 1) as f64)
+                }
+                _ if count > 0 => (View::Position, Variable::Integer, 0.0, (count - 1) as f64),
                 // Over so short a range the scale makes no difference, and logarithms would lose digits.
-                logarithmic = inner.upper[i] - inner.lower[i] > 1e-3 * inner.lower[i];
-            }
-            if logarithmic {
-                (inner.lower[i], inner.upper[i]) = (libm::log(inner.lower[i]), libm::log(inner.upper[i]));
-            }
-            axes.push((axis, logarithmic));
+                Variable::Log if upper - lower <= 1e-3 * lower => {
+                    (View::Itself, Variable::Real, lower, upper)
+                }
+                Variable::Log => (View::Logarithm, Variable::Real, libm::log(lower), libm::log(upper)),
+                kind => (View::Itself, kind, lower, upper),
+            };
+            (inner.kinds[i], inner.lower[i], inner.upper[i]) = (kind, lower, upper);
+            axes.push((axis, view));
         }
         Self { outer: domain.clone(), inner, axes }
     }
 
     /// Whether a method can work on the caller's domain as it is.
     pub fn are_plain(domain: &Domain) -> bool {
-        domain.free_axes().count() == domain.variables() && !domain.kinds.contains(&Variable::Log)
+        let is_plain = |axis: &usize| domain.kinds[*axis] != Variable::Log && domain.values(*axis).is_empty();
+        domain.free_axes().filter(is_plain).count() == domain.variables()
     }
 
     /// The accuracy in the method's units that is sure to give `eps` in the caller's.
@@ -48,24 +63,29 @@ impl Coordinates {
     }
 
     fn logarithmic_axes(&self) -> impl Iterator<Item = usize> {
-        self.axes.iter().filter(|(_, logarithmic)| *logarithmic).map(|&(axis, _)| axis)
+        self.axes.iter().filter(|(_, view)| *view == View::Logarithm).map(|&(axis, _)| axis)
     }
 
     /// Writes the method's point `u` for the caller's `x`.
     fn to_inner(&self, x: &[f64], u: &mut [f64]) {
-        for (i, &(axis, logarithmic)) in self.axes.iter().enumerate() {
+        for (i, &(axis, view)) in self.axes.iter().enumerate() {
             let (lower, upper) = (self.inner.lower[i], self.inner.upper[i]);
-            u[i] = if logarithmic { libm::log(x[axis]).clamp(lower, upper) } else { x[axis] };
+            u[i] = match view {
+                View::Itself => x[axis],
+                View::Logarithm => libm::log(x[axis]).clamp(lower, upper),
+                View::Position => self.outer.values(axis).partition_point(|&value| value < x[axis]) as f64,
+            };
         }
     }
 
     /// Writes the caller's point `x` for the method's `u`. It is in the box, and exact at the bounds.
     fn to_outer(&self, u: &[f64], x: &mut [f64]) {
         x.copy_from_slice(&self.outer.lower);
-        for (i, &(axis, logarithmic)) in self.axes.iter().enumerate() {
+        for (i, &(axis, view)) in self.axes.iter().enumerate() {
             let (lower, upper) = (self.outer.lower[axis], self.outer.upper[axis]);
             x[axis] = match u[i] {
-                u if !logarithmic => u,
+                u if view == View::Itself => u,
+                u if view == View::Position => self.outer.values(axis)[u as usize],
                 u if u <= self.inner.lower[i] => lower,
                 u if u >= self.inner.upper[i] => upper,
                 u => libm::exp(u).clamp(lower, upper),

@@ -4,6 +4,8 @@ program threads
     implicit none
     type(agp_result) :: best, other
     type(agp_options) :: options
+    type(agp_log) :: log
+    type(agp_list) :: lists(2)
     double precision :: box(2, 2)
     character(len=40) :: line
     integer :: unit, i
@@ -50,6 +52,21 @@ program threads
     call check(best%trials == 50 .and. calls == 51, "resuming")
     call agp_solve(no_licence, lower, upper, best, inequalities=1)
     call check(best%status == agp_error_callback, "an evaluator's failure")
+
+    lists = [agp_labels(2, ["air    ", "ferrite"]), agp_values(1, [-1d0, 0.25d0, 7d0])]
+    options = agp_options(log_path="lists.csv", log_note="model 2", resume=.true., retry_failed=.true.)
+    call agp_minimize(bowl, lower, upper, best, options, lists=lists)
+    call check(found(best, [0.25d0, 0d0]), "values and labels")
+    call agp_read_log("lists.csv ", log)
+    call check(log%status == agp_ok .and. log%columns(2)%labels(1)%text//"!" == "air!", "a log's labels")
+    call check(log%columns(3)%name == "f" .and. abs(minval(log%columns(3)%numbers) - best%value) <= 0, "its values")
+    call check(log%columns(size(log%columns))%labels(1)%text == "model 2", "its note")
+    call agp_read_log("none.csv", log)
+    call check(log%status == agp_error_io .and. size(log%columns) == 0, "a missing log")
+    call agp_minimize(bowl, lower, upper, best, agp_options(retry_failed=.true.))
+    call check(refused(best, "retry_failed"), "a retry without a resume")
+    call agp_minimize(bowl, lower(:1), upper(:1), best, lists=lists)
+    call check(refused(best, "no variable"), "a list for no variable")
 
     call agp_minimize(bowl, upper, lower, best)
     call check(refused(best, "lower(1) is above upper(1)"), "crossed bounds")

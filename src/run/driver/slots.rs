@@ -21,6 +21,8 @@ pub struct SlotState {
     pub is_copy: bool,
     /// Whether its values are those of an earlier trial.
     pub is_repeat: bool,
+    /// For a failed trial that is made again, which the search has not asked for: its row in the log.
+    pub retried: Option<u32>,
 }
 
 impl SlotState {
@@ -29,10 +31,10 @@ impl SlotState {
         Self { ticket, serial, ..Self::default() }
     }
 
-    /// Whether only an evaluation can give its values.
+    /// Whether only an evaluation can give its values, and none has begun.
     #[inline]
     pub fn needs_dealing(&self) -> bool {
-        self.count.is_none() && !self.is_copy
+        self.count.is_none() && !self.is_copy && !self.is_dealt
     }
 }
 

@@ -43,10 +43,10 @@ impl TrialCache {
         self.states.len()
     }
 
-    /// Whether any point is [`State::Logged`].
+    /// The number of points that are [`State::Logged`].
     #[inline]
-    pub fn has_logged(&self) -> bool {
-        self.logged > 0
+    pub fn logged(&self) -> usize {
+        self.logged
     }
 
     pub fn find(&self, x: &[f64]) -> Option<usize> {

@@ -1,0 +1,193 @@
+//! A run's state as a [`Solution`].
+
+use std::cell::Cell;
+
+use super::driver::Driver;
+use super::records::Watch;
+use crate::problem::{Outcome, Values};
+use crate::search::Recommendation;
+use crate::search::wrap::pareto;
+use crate::sys::memory::{Grow, OutOfMemory};
+use crate::{Error, ErrorKind, Solution, Stop, Trials};
+
+/// How far a run is from its end.
+#[derive(Default)]
+pub struct Ending {
+    /// Once either is set, no more points are dealt.
+    pub stop: Option<Stop>,
+    pub error: Option<Error>,
+    /// Whether the last point has come back, too.
+    pub is_closed: bool,
+}
+
+/// What the caller wants to hear of a run.
+pub struct Reporter {
+    wants_front: bool,
+    wants_history: bool,
+    wants_minima: bool,
+    /// The search's last answer on what is unvisited, and the number of trials from which to ask again.
+    unvisited: Cell<(f64, u64)>,
+}
+
+impl Reporter {
+    pub fn new(watch: &Watch<'_>, is_sweep: bool) -> Self {
+        let (wants_history, wants_minima) = (watch.keep_history, watch.keep_minima);
+        Self { wants_front: is_sweep, wants_history, wants_minima, unvisited: Cell::new((1.0, 0)) }
+    }
+
+    pub fn needs_history(&self) -> bool {
+        self.wants_history || self.wants_front
+    }
+
+    /// Has the next report ask the search afresh.
+    pub fn refresh(&self) {
+        self.unvisited.set((1.0, 0));
+    }
+
+    pub fn on<'r, 'a>(&'r self, driver: &'r Driver<'a>, ending: &'r Ending) -> Report<'r, 'a> {
+        Report { reporter: self, driver, ending }
+    }
+}
+
+/// A run at one moment.
+pub struct Report<'r, 'a> {
+    reporter: &'r Reporter,
+    driver: &'r Driver<'a>,
+    ending: &'r Ending,
+}
+
+impl Report<'_, '_> {
+    /// The solution without a history or a front.
+    pub fn so_far(&self) -> Result<Solution, Error> {
+        let minima = if self.reporter.wants_minima { self.minima()? } else { Trials::default() };
+        self.conclude(Trials::default(), [Trials::default(), minima])
+    }
+
+    /// The front and the minima, each if it is wanted.
+    pub fn lists(&self, history: &Trials) -> [Result<Trials, OutOfMemory>; 2] {
+        let front = self.reporter.wants_front.then(|| pareto::front(&self.driver.domain, history));
+        let minima = self.reporter.wants_minima.then(|| self.minima());
+        [front, minima].map(|list| list.unwrap_or_else(|| Ok(Trials::default())))
+    }
+
+    /// The distinct feasible local minima, best first. The answer leads them, even if it is not yet
+    /// known to be a minimum. The cache must hold every trial.
+    pub fn minima(&self) -> Result<Trials, OutOfMemory> {
+        let (domain, Recommendation { x: best, outcome }) = (&self.driver.domain, &self.answer());
+        let (mut rows, mut kept) = (Vec::new(), Ok(()));
+        if outcome.is_feasible(&domain.layout) {
+            rows.extend(self.driver.recall.cache.find(best));
+        }
+        if outcome.is_feasible(&domain.layout) && self.is_search_whole() {
+            self.driver.search.minima(&mut |x| {
+                if let Some(row) = self.driver.recall.cache.find(x).filter(|_| !domain.are_close(x, best)) {
+                    kept = kept.and(rows.try_push(row));
+                }
+            });
+        }
+        kept?;
+        let trial = |row: usize| {
+            let (x, numbers) = self.driver.recall.cache.trial(row);
+            (x, Values::new(domain, numbers))
+        };
+        rows.retain(|&row| trial(row).1.outcome.is_feasible(&domain.layout));
+        rows.sort_unstable_by(|&a, &b| {
+            let ((x, at_x), (y, at_y)) = (trial(a), trial(b));
+            let by_rank = (y == best).cmp(&(x == best)).then(at_x.outcome.rank(at_y.outcome));
+            by_rank.then(x.partial_cmp(y).unwrap_or(std::cmp::Ordering::Equal))
+        });
+        rows.dedup();
+        let mut minima = Trials::new(domain.variables(), domain.layout.functions());
+        for (x, values) in rows.into_iter().map(trial) {
+            minima.push(values.at(x, &domain.layout, self.driver.search.position(x)))?;
+        }
+        Ok(minima)
+    }
+
+    /// What the search recommends, or else the best trial. The search never hears of minus infinity.
+    fn answer(&self) -> Recommendation {
+        let best = &self.driver.records.best;
+        let is_informed = self.is_search_whole() && self.driver.records.stop != Some(Stop::Unbounded);
+        let recommended = is_informed.then(|| self.driver.search.recommend()).flatten();
+        recommended.unwrap_or_else(|| Recommendation { x: best.x.clone(), outcome: best.outcome })
+    }
+
+    /// Finding it takes a pass over the trials, and more trials only make it smaller. So a running search
+    /// keeps an answer until its trials have grown by a sixteenth.
+    fn unvisited(&self) -> f64 {
+        let trials = self.driver.records.trials;
+        if trials >= self.reporter.unvisited.get().1 && trials > 0 && self.is_search_whole() {
+            self.reporter.unvisited.set((self.driver.search.unvisited(), trials + 1 + trials / 16));
+        }
+        self.reporter.unvisited.get().0
+    }
+
+    /// A search that ran out of memory may have been left half-way through a change.
+    fn is_search_whole(&self) -> bool {
+        self.ending.error.as_ref().is_none_or(|error| error.kind() != ErrorKind::Memory)
+    }
+
+    fn undefined_everywhere(&self) -> Error {
+        let (trials, logged) = (self.driver.records.trials, self.driver.records.from_log);
+        let infinity = if self.driver.domain.layout.maximize[0] { "-inf" } else { "+inf" };
+        let advice = match logged {
+            0 if matches!(self.ending.stop, Some(Stop::Accuracy | Stop::Infeasible | Stop::Resolution)) => {
+                "; run_to_limit searches up to max_trials".to_owned()
+            }
+            0 => String::new(),
+            _ => format!(
+                "; {} of those values came from the trial log: after mending a function, set retry_failed or choose a new log_path",
+                if logged == trials { "all".to_owned() } else { logged.to_string() }
+            ),
+        };
+        let cause = self.driver.records.undefined_function.map_or(String::new(), |function| {
+            let name = match function {
+                k if k < self.driver.domain.layout.constraints
+                    || self.driver.domain.layout.residuals == 0 =>
+                {
+                    format!("values[{k}]")
+                }
+                _ => "a residual".to_owned(),
+            };
+            format!("; {name} was not finite or not written, or the evaluator returned more than 0")
+        });
+        let message = format!(
+            "the problem was undefined (NaN or {infinity}) at all {trials} points tried{cause}{advice}"
+        );
+        Error::new(ErrorKind::Undefined, message)
+    }
+
+    pub fn conclude(&self, history: Trials, [front, minima]: [Trials; 2]) -> Result<Solution, Error> {
+        let records = &self.driver.records;
+        let Recommendation { x, outcome } = self.answer();
+        let (defined, feasible) =
+            (outcome != Outcome::UNDEFINED, outcome.is_feasible(&self.driver.domain.layout));
+        // A trial that was in progress when a limit struck can still reach the target.
+        let stop = records.stop.or(self.ending.stop).filter(|_| self.ending.is_closed);
+        // So can a late or an added one be feasible, though the method found none.
+        let stop = stop.map(|stop| if stop == Stop::Infeasible && feasible { Stop::Accuracy } else { stop });
+        let interrupted = |stop| stop == Stop::Caller || stop == Stop::MaxSeconds && records.trials == 0;
+        let nowhere = (!defined || records.lacks_objective()) && stop.is_some_and(|stop| !interrupted(stop));
+        let error = self.ending.error.clone().or_else(|| nowhere.then(|| self.undefined_everywhere()));
+        let solution = Solution {
+            x: if defined { x } else { vec![f64::NAN; self.driver.domain.variables()] },
+            value: outcome.reported(&self.driver.domain.layout),
+            feasible,
+            trials: records.trials,
+            iterations: self.driver.round.count,
+            stop: stop.filter(|_| error.is_none()),
+            evaluations: records.evaluations(),
+            estimates: (0..self.driver.domain.layout.functions())
+                .map(|function| self.driver.search.estimate(function))
+                .collect(),
+            unvisited: self.unvisited(),
+            history: if self.reporter.wants_history { history } else { Trials::default() },
+            front,
+            minima,
+        };
+        match error {
+            Some(error) => Err(error.with_best(solution)),
+            None => Ok(solution),
+        }
+    }
+}
