@@ -27,10 +27,13 @@
 //! | `log` | the trial log |
 //! | `search` | the methods, as ask/tell state machines |
 //! | `local` | local methods |
+//! | `parameters`, `ablation` | the default method's tuned numbers, and the switches that measure them |
 //! | `linalg` | dense linear algebra |
 //! | `problem` | variables, values and their ordering, trials |
 //! | `sys` | every call to the system or the processor |
 
+/// cbindgen:ignore
+mod ablation;
 mod ask_tell;
 mod error;
 mod ffi;
@@ -38,6 +41,8 @@ mod linalg;
 mod local;
 mod log;
 mod options;
+/// cbindgen:ignore
+mod parameters;
 mod problem;
 mod run;
 /// cbindgen:ignore

@@ -40,7 +40,7 @@ impl HookeJeeves {
 
     /// Starts from a trial, if it is feasible.
     pub fn start(&mut self, x: &[f64], outcome: Outcome) {
-        if outcome.is_feasible(&self.domain) {
+        if outcome.is_feasible(&self.domain.layout) {
             self.base = (x.to_vec(), outcome);
             self.probe = (x.to_vec(), Some(outcome));
             self.step = FIRST_STEP;

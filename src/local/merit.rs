@@ -30,7 +30,7 @@ pub struct Forecast {
 
 /// The number of constraints that a descent at `centre` models. Its objective is the next function.
 pub fn constraints_at(space: &Space, centre: &Sample) -> usize {
-    if space.is_relaxable { space.constraints } else { centre.values.len() - 1 }
+    if space.is_relaxable { space.layout.constraints } else { centre.values.len() - 1 }
 }
 
 impl Merit {
@@ -67,8 +67,8 @@ impl Merit {
                 let relief = |k: usize| space.violation(k, from.values[k]) - space.violation(k, to.values[k]);
                 let fall = from
                     .values
-                    .get(space.constraints)
-                    .map_or(0.0, |value| value - to.values[space.constraints]);
+                    .get(space.layout.constraints)
+                    .map_or(0.0, |value| value - to.values[space.layout.constraints]);
                 fall + self.weights.iter().enumerate().map(|(k, weight)| weight * relief(k)).sum::<f64>()
             }
         }

@@ -1,17 +1,14 @@
 //! The problem as the default method and its local methods see it, and a trial of it.
 
 use crate::linalg::largest;
-use crate::problem::Outcome;
+use crate::problem::{Layout, Outcome, Role};
 
 /// A box whose sides are 1, and the functions on it. Along a real axis the coordinate 0 stands for the
 /// caller's 0, or the bound nearest to it, so coordinates near it are as precise as the caller's.
 #[derive(Clone, Debug)]
 pub struct Space {
     pub axes: Vec<Axis>,
-    /// The number of constraints, and how many of the last ones are equalities.
-    pub constraints: usize,
-    pub equalities: usize,
-    pub equality_tolerance: f64,
+    pub layout: Layout,
     /// Whether there are constraints and a trial that violates them still has every value.
     pub is_relaxable: bool,
     /// Polishing ends at this share of the size of the point, or at this distance if that is more.
@@ -81,17 +78,17 @@ impl Space {
     }
 
     pub fn is_feasible(&self, outcome: Outcome) -> bool {
-        usize::from(outcome.index) > self.constraints
+        outcome.is_feasible(&self.layout)
     }
 
     /// For an equality, the half-width of the band in which it holds.
     pub fn band(&self, constraint: usize) -> Option<f64> {
-        (constraint + self.equalities >= self.constraints).then_some(self.equality_tolerance)
+        self.layout.range(Role::Equality).contains(&constraint).then_some(self.layout.equality_tolerance)
     }
 
     /// By how much a constraint fails at this value; 0 if it holds.
     pub fn violation(&self, constraint: usize, value: f64) -> f64 {
-        self.band(constraint).map_or(value, |band| value.abs() - band).max(0.0)
+        self.layout.excess(constraint, value).max(0.0)
     }
 
     /// The space of some axes alone.

@@ -91,21 +91,6 @@ pub struct Domain {
     pub simultaneous: bool,
 }
 
-/// The default method and the local methods still read the layout's fields through the domain.
-impl std::ops::Deref for Domain {
-    type Target = Layout;
-
-    fn deref(&self) -> &Layout {
-        &self.layout
-    }
-}
-
-impl std::ops::DerefMut for Domain {
-    fn deref_mut(&mut self) -> &mut Layout {
-        &mut self.layout
-    }
-}
-
 impl Domain {
     /// Checks the number of variables, before any bound is read.
     pub fn check_variables(n: usize) -> Result<(), Error> {

@@ -18,22 +18,11 @@ use super::frame::Frame;
 use super::random::Random;
 use super::space::Space;
 use crate::linalg::{add_scaled, difference, dot, largest, norm, scale};
+use crate::parameters::tuned;
 use crate::problem::Outcome;
 
-/// The method's tuned numbers.
-#[derive(Debug)]
-pub struct Settings {
-    /// Beyond this many variables the covariance is diagonal.
-    pub most_coupled: usize,
-    /// The covariance learns this many times as fast as in the tutorial.
-    pub haste: f64,
-    /// The least standard deviation of an integer, in steps, is this over the root of the number of variables.
-    pub integer_deviation: f64,
-    /// A run ends when its median has not improved for this many generations, and as many again a variable
-    /// at the usual population.
-    pub stagnation: f64,
-    pub stagnation_per_variable: f64,
-}
+/// Beyond this many variables the covariance is diagonal, which bounds the time.
+pub const MOST_COUPLED: usize = 80;
 
 /// A point that was handed out.
 struct Member {
@@ -46,7 +35,6 @@ struct Member {
 
 /// One run.
 pub struct Cmaes {
-    settings: &'static Settings,
     mean: Vec<f64>,
     sigma: f64,
     covariance: Covariance,
@@ -78,7 +66,6 @@ pub fn usual_lambda(n: usize) -> usize {
 impl Cmaes {
     /// A run whose greatest standard deviation is `sigma`, in the `shape` given or else round.
     pub fn new(
-        settings: &'static Settings,
         space: &Space,
         mean: Vec<f64>,
         sigma: f64,
@@ -88,7 +75,7 @@ impl Cmaes {
     ) -> Self {
         let n = mean.len();
         let covariance = match shape {
-            _ if n > settings.most_coupled => Covariance::Diagonal(vec![1.0; n]),
+            _ if n > MOST_COUPLED => Covariance::Diagonal(vec![1.0; n]),
             Some(mut frame) => {
                 frame.scale(frame.extent().recip());
                 Covariance::Full(frame)
@@ -96,7 +83,6 @@ impl Cmaes {
             None => Covariance::Full(Frame::round(n, 1.0)),
         };
         Self {
-            settings,
             categories: (0..n).filter(|&j| !space.axes[j].is_ordered).map(|j| (j, mean[j])).collect(),
             mean,
             sigma,
@@ -183,11 +169,7 @@ impl Cmaes {
         }
         if self.rates.weights.len() != members.len() {
             // A diagonal has fewer entries to learn (Ros and Hansen, 2008).
-            let haste = if matches!(self.covariance, Covariance::Full(_)) {
-                self.settings.haste
-            } else {
-                (n + 2.0) / 3.0
-            };
+            let haste = if matches!(self.covariance, Covariance::Full(_)) { 1.0 } else { (n + 2.0) / 3.0 };
             self.rates = Rates::new(self.mean.len(), members.len(), haste);
         }
         let Rates { mu_eff, c_sigma, d_sigma, c_c, c_1, c_mu, .. } = self.rates;
@@ -229,7 +211,7 @@ impl Cmaes {
 
     /// Keeps each standard deviation below a third of the side, and an integer's large enough to change it.
     fn keep_in_range(&mut self, space: &Space) {
-        let floor = self.settings.integer_deviation / (self.mean.len() as f64).sqrt();
+        let floor = tuned::integer_deviation() / (self.mean.len() as f64).sqrt();
         let mut real = Vec::new();
         for (j, (deviation, axis)) in self.covariance.deviations().into_iter().zip(&space.axes).enumerate() {
             let deviation = self.sigma * deviation;
@@ -254,8 +236,7 @@ impl Cmaes {
         let is_level = best.index > 0
             && worst.index == best.index
             && worst.value - best.value <= 4.0 * f64::EPSILON * best.value.abs();
-        let patience = self.settings.stagnation
-            + self.settings.stagnation_per_variable * (n * usual_lambda(n)) as f64 / members.len() as f64;
+        let patience = tuned::stagnation() * (2.0 + (n * usual_lambda(n)) as f64 / members.len() as f64);
         let has_reals = space.axes.iter().any(|axis| axis.is_real());
         is_level
             || has_reals && self.extent < space.tolerance(&self.mean)

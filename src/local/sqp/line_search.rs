@@ -1,6 +1,7 @@
 //! The search for a step length `alpha` along the arc `alpha step + alpha^2 bend`.
 
 use crate::local::space::Sample;
+use crate::parameters::{tuned, uses};
 
 /// A step length that was tried.
 pub struct Tried {
@@ -72,10 +73,9 @@ impl LineSearch {
         !self.waiting.is_empty()
     }
 
-    /// Whether all trials are in, or one has gained and at most the share `stragglers` is outstanding.
-    pub fn is_complete(&self, stragglers: f64) -> bool {
-        self.outstanding == 0
-            || self.best().is_some() && self.outstanding as f64 <= stragglers * self.asked.len() as f64
+    /// Whether all trials are in, or one has gained and at most half are outstanding.
+    pub fn is_complete(&self) -> bool {
+        self.outstanding == 0 || self.best().is_some() && 2 * self.outstanding <= self.asked.len()
     }
 
     /// The next step.
@@ -129,12 +129,12 @@ impl LineSearch {
         let Some(i) = self.best_place() else {
             let (alpha, gain) = point(0);
             let wanted = if gain.is_finite() { from_slope((alpha, gain)).0 } else { 0.3 * alpha };
-            return (wanted.max(0.01 * alpha).min(0.5 * alpha), f64::INFINITY);
+            return (wanted.max(alpha / tuned::stretch()).min(0.5 * alpha), f64::INFINITY);
         };
         let (best, gain) = point(i);
         let before = |back: usize| i.checked_sub(back).map_or((0.0, 0.0), point);
         let after = (i + 1 < self.tried.len()).then(|| point(i + 1));
-        if let Some(after) = after.filter(|_| gain > straight * best * self.slope) {
+        if let Some(after) = after.filter(|_| uses::curvature_test() && gain > straight * best * self.slope) {
             // The function still falls as it did at the start, so this step would show no curvature.
             let alpha = (best * after.0).sqrt();
             return (alpha, gain);

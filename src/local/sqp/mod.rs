@@ -8,19 +8,18 @@
 mod line_search;
 mod metric;
 mod programme;
-mod settings;
 mod spacing;
 mod stencil;
 
 use self::line_search::{LineSearch, Tried};
 use self::metric::Metric;
-pub use self::settings::Settings;
 use self::stencil::{Order, Stencil};
 use super::descent::{Descent, Status};
 use super::frame::reaches;
 use super::merit::{Merit, constraints_at};
 use super::space::{Axis, Sample, Space};
 use crate::linalg::{Matrix, add_scaled, difference, dot, largest, norm, scale};
+use crate::parameters::{tuned, uses};
 
 /// The failed iterations in a row after which the descent ends.
 const MOST_FAILURES: u32 = 3;
@@ -48,7 +47,6 @@ struct Move {
 
 /// One descent.
 pub struct Sqp {
-    settings: &'static Settings,
     centre: Sample,
     metric: Metric,
     /// Divided by this, the objective has the Hessian that the metric stands for. 0 before any slope is known.
@@ -81,14 +79,22 @@ pub struct Sqp {
     /// The stencils since the noise was last in doubt, and the spacing of the last one.
     stencils: usize,
     last_spacing: f64,
+    inflation: f64,
 }
 
 impl Sqp {
     /// Starts from a trial whose outcome is defined. The first step has unit length in the coordinates
     /// of `directions`.
-    pub fn new(settings: &'static Settings, centre: Sample, directions: Matrix) -> Self {
+    pub fn new(centre: Sample, directions: Matrix) -> Self {
+        let inflation = if uses::inflation()
+            && directions.height() as f64 <= tuned::few_variables()
+            && centre.values.len() == 1
+        {
+            tuned::inflation()
+        } else {
+            1.0
+        };
         Self {
-            settings,
             distance: largest(&reaches(&directions)),
             metric: Metric { slopes: Matrix::zeros(directions.height(), 1), directions },
             centre,
@@ -111,6 +117,7 @@ impl Sqp {
             relative_noise: f64::EPSILON,
             stencils: 0,
             last_spacing: 0.0,
+            inflation,
         }
     }
 
@@ -138,12 +145,12 @@ impl Sqp {
         self.metric.slopes = stencil.slopes(&self.metric.directions, &self.centre);
         if self.learn_noise(stencil) {
             if self.unit == 0.0 {
-                self.widening = self.widening.max(self.relative_noise.sqrt() / self.settings.forward_spacing);
+                self.widening = self.widening.max(self.relative_noise.sqrt() / tuned::forward_spacing());
             }
             self.stencils = 0;
             return Phase::Idle;
         }
-        if self.relative_noise > self.settings.roundings * f64::EPSILON && self.last_move.is_some() {
+        if self.relative_noise > tuned::roundings() * f64::EPSILON && self.last_move.is_some() {
             // Steps that are long enough for noise show curvature too, of which the metric knows.
             let last = self.metric.slopes.width() - 1;
             self.metric
@@ -173,11 +180,14 @@ impl Sqp {
     }
 
     fn update_metric(&mut self, space: &Space, stencil: &Stencil) {
-        let (settings, weights, last_move) = (self.settings, self.weights(space), self.last_move.take());
-        let least = (settings.most_stretch * settings.most_stretch).recip();
+        let (weights, last_move) = (self.weights(space), self.last_move.take());
+        let least = (tuned::stretch() * tuned::stretch()).recip();
         // Gauss-Newton steps are best while they take a good part of the sum away (Fletcher and Xu, 1987).
         let is_fast = self.gains[0] > 0.2 * self.centre.outcome.value && self.failures == 0;
-        if let Some(jacobian) = stencil.jacobian(&self.metric.directions, &self.centre).filter(|_| is_fast) {
+        if let Some(jacobian) = stencil
+            .jacobian(&self.metric.directions, &self.centre)
+            .filter(|_| is_fast && uses::gauss_newton())
+        {
             let alpha = last_move.map_or(1.0, |last| last.alpha);
             return self.metric.gauss_newton(
                 &jacobian,
@@ -197,14 +207,15 @@ impl Sqp {
         };
         let mut y = difference(&self.metric.slopes.times(&weights), &gradient);
         let curvature = dot(&s, &y) / dot(&s, &s);
-        if stencil.order == Order::Forward && curvature > 0.0 && curvature < 1.0 {
+        if uses::self_scaling() && stencil.order == Order::Forward && curvature > 0.0 && curvature < 1.0 {
             scale(
                 &mut factors,
-                libm::pow(
-                    curvature.max(least).max(1.0 / (settings.scaling_limit * alpha).max(1.0)),
-                    -0.5 * settings.self_scaling,
-                ),
+                libm::pow(curvature.max(least).max(1.0 / (tuned::stretch() * alpha).max(1.0)), -0.5),
             );
+        }
+        if self.gains[1].is_infinite() {
+            let k = self.inflation;
+            scale(&mut factors, k);
         }
         self.metric.stretch(&factors);
         for ((s, y), factor) in s.iter_mut().zip(&mut y).zip(factors) {
@@ -216,7 +227,7 @@ impl Sqp {
     /// Finds the next step, and begins the line search unless there is nothing to gain.
     fn plan_step(&mut self, space: &Space, workers: usize) -> Phase {
         let (mut step, mut multipliers) = self.solve(space, 0.0);
-        if self.stiffen(space, &step) {
+        if uses::stiffening() && self.stiffen(space, &step) {
             (step, multipliers) = self.solve(space, 0.0);
         }
         let is_blocked = multipliers.iter().any(|&multiplier| multiplier != 0.0);
@@ -237,7 +248,7 @@ impl Sqp {
         }
         self.is_cornered = is_blocked
             && !is_outside
-            && norm(&offset) < self.settings.roundings * space.tolerance(&self.centre.point);
+            && norm(&offset) < tuned::roundings() * space.tolerance(&self.centre.point);
         let room = |((axis, y), offset): ((&Axis, &f64), &f64)| {
             let room = if *offset > 0.0 { axis.upper - y } else { y - axis.lower };
             if room > 0.0 { room / offset.abs() } else { f64::INFINITY }
@@ -245,16 +256,19 @@ impl Sqp {
         let longest =
             space.axes.iter().zip(&self.centre.point).zip(&offset).map(room).fold(f64::MAX, f64::min);
         let mut search = LineSearch::new(step, slope, if is_blocked { 1.0 } else { longest.max(1.0) });
-        search.queue(1.0, workers.min(self.settings.most_lengths), self.settings.length_range);
+        let first =
+            if uses::step_guess() && !is_blocked { (2.0 * self.gains[0] / slope).min(1.0) } else { 1.0 };
+        search.queue(first, workers.min(tuned::most_lengths() as usize), tuned::stretch());
         Phase::LineSearch(search)
     }
 
     /// Queues further step lengths, or ends the line search.
     fn continue_search(&mut self, space: &Space, mut search: LineSearch, workers: usize) -> Phase {
-        let (settings, n) = (self.settings, self.centre.point.len());
-        let count = workers.min(settings.most_lengths);
+        let n = self.centre.point.len();
+        let count = workers.min(tuned::most_lengths() as usize);
         let best = search.best().map(|best| (best.alpha, best.gain));
-        if constraints_at(space, &self.centre) > 0
+        if uses::correction()
+            && constraints_at(space, &self.centre) > 0
             && search.corrections < MOST_CORRECTIONS
             && best.is_none_or(|(alpha, _)| alpha < 0.3)
             && let Some(failed) = search.overshoot()
@@ -263,20 +277,20 @@ impl Sqp {
             let alpha = if count > 1 && search.corrections == 0 { 1.0 } else { failed.alpha };
             search.last_correction = (failed.alpha, shift);
             (search.bend, search.corrections) = (bend, search.corrections + 1);
-            search.queue(alpha, count, settings.length_range);
+            search.queue(alpha, count, tuned::stretch());
             return Phase::LineSearch(search);
         }
-        let (alpha, more) = search.suggestion(settings.straight);
+        let (alpha, more) = search.suggestion(1.0 - tuned::fair());
         let rounds = Order::Forward.size(n).div_ceil(workers) + search.batches;
         let is_worthwhile = match best {
-            Some((_, gain)) => more > settings.line_effort * gain / rounds as f64,
+            Some((_, gain)) => more > gain / rounds as f64,
             None => alpha * search.slope / self.unit > self.noise(),
         };
         if is_worthwhile && search.batches < MOST_BATCHES + search.corrections {
             if best.is_none() {
                 search.longest = alpha;
             }
-            search.queue(alpha, count, if best.is_some() { 2.0 } else { settings.length_range });
+            search.queue(alpha, count, if best.is_some() { 2.0 } else { tuned::stretch() });
             search.longest = search.longest.max(2.0 * alpha * f64::from(best.is_none()));
             return Phase::LineSearch(search);
         }
@@ -285,9 +299,7 @@ impl Sqp {
             Some(best) => self.advance(space, best),
 
             // So near the rounding error, a failure says nothing against the model.
-            None if self.has_converged
-                && search_slope / self.unit < self.settings.roundings * self.noise() =>
-            {
+            None if self.has_converged && search_slope / self.unit < tuned::roundings() * self.noise() => {
                 Phase::Ended
             }
             None => self.fail(),
@@ -302,18 +314,18 @@ impl Sqp {
         if gain.is_infinite() {
             // Another function is to be lowered now, of which nothing is known.
             let directions = Matrix::scalar(z.len(), self.distance.clamp(1e-3, 0.1));
-            *self = Self {
-                next_ticket: self.next_ticket,
-                ..Self::new(self.settings, self.centre.clone(), directions)
-            };
+            *self = Self { next_ticket: self.next_ticket, ..Self::new(self.centre.clone(), directions) };
             return Phase::Idle;
         }
         let is_superlinear =
             (0.5..2.0).contains(&alpha) && gain < 0.1 * self.gains[0] && self.gains[0].is_finite();
         self.remaining = if is_superlinear { self.distance } else { f64::INFINITY };
-        (self.length, self.gains) = (norm(&z), [gain, self.gains[0]]);
+        (self.length, self.gains) = (
+            norm(&z) / if self.gains[0].is_infinite() { self.inflation } else { 1.0 },
+            [gain, self.gains[0]],
+        );
         self.last_move = Some(Move { z, alpha, gradient });
-        if alpha < 1e-3 {
+        if alpha * self.inflation * self.inflation < 1e-3 {
             return self.fail();
         }
         (self.failures, self.checks, self.widening) = (0, 0, (self.widening / 3.0).max(1.0));
@@ -328,7 +340,7 @@ impl Sqp {
             return Phase::Ended;
         }
         if std::mem::replace(&mut self.needs_curvature, true) || self.failures > 1 {
-            self.widening *= self.settings.widening;
+            self.widening *= tuned::stretch();
         }
         if self.failures < MOST_FAILURES { Phase::Idle } else { Phase::Ended }
     }
@@ -340,10 +352,10 @@ impl Descent for Sqp {
             match &self.phase {
                 Phase::Ended => return Status::Ended,
                 _ if self.has_point() => return Status::Ready,
-                Phase::Stencil(stencil) if !stencil.is_complete(self.settings.stragglers) => {
+                Phase::Stencil(stencil) if !stencil.is_complete() => {
                     return Status::Waiting;
                 }
-                Phase::LineSearch(search) if !search.is_complete(self.settings.line_stragglers) => {
+                Phase::LineSearch(search) if !search.is_complete() => {
                     return Status::Waiting;
                 }
                 _ => {}
@@ -398,7 +410,7 @@ impl Descent for Sqp {
     }
 
     fn prospect(&self) -> f64 {
-        self.settings.prospect * self.gains[0].max(self.gains[1])
+        tuned::prospect() * self.gains[0].max(self.gains[1])
     }
 
     fn remaining(&self) -> f64 {

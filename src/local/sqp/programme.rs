@@ -70,7 +70,7 @@ impl Sqp {
                 relief: space.violation(k, value) - space.violation(k, value + changes[k]),
             }
         };
-        let forecasts: Vec<Forecast> = (0..space.constraints).map(forecast).collect();
+        let forecasts: Vec<Forecast> = (0..space.layout.constraints).map(forecast).collect();
         self.merit.weigh(&forecasts, norm(gradient) * self.unit, fall)
     }
 

@@ -4,11 +4,10 @@ use super::Sqp;
 use super::stencil::{Order, Stencil};
 use crate::linalg::norm;
 use crate::local::space::Space;
+use crate::parameters::{tuned, uses};
 
 /// A level stencil is widened up to this factor.
 const MOST_WIDENING: f64 = 1e4;
-/// One measurement of noise can be far too low, so this share of the last estimate is kept.
-const NOISE_MEMORY: f64 = 0.5;
 
 impl Sqp {
     /// The value of the function that is being lowered.
@@ -28,13 +27,13 @@ impl Sqp {
         }
         // Values that are printed with few digits do not change at all over a short step.
         if stencil.level_share() > 0.5 && self.widening < MOST_WIDENING {
-            self.widening *= self.settings.widening * self.settings.widening;
+            self.widening *= tuned::stretch() * tuned::stretch();
             return true;
         }
         let Some(noise) = stencil.noise().filter(|_| self.value() != 0.0) else { return false };
         let before = self.relative_noise;
         self.relative_noise =
-            (noise / self.value().abs()).max(NOISE_MEMORY * before).clamp(f64::EPSILON, 1e3);
+            (noise / self.value().abs()).max(tuned::memory() * before).clamp(f64::EPSILON, 1e3);
         let slopes = &self.metric.slopes;
         let rise =
             norm(&slopes.column(slopes.width() - 1)) / (slopes.height() as f64).sqrt() * self.last_spacing;
@@ -42,14 +41,15 @@ impl Sqp {
     }
 
     pub(super) fn lay_out_stencil(&mut self, space: &Space, workers: usize) -> Stencil {
-        let (settings, n) = (self.settings, self.centre.point.len());
+        let n = self.centre.point.len();
         // Beside a constraint that ends the trial, a wide stencil would lose half its points.
         let is_hemmed_in =
             !space.is_relaxable && self.multipliers.iter().any(|&multiplier| multiplier != 0.0);
         // Curvature along each direction alone is no use as a rule: scaling by it spoils their conjugacy.
-        let order = if workers > 1
+        let order = if uses::newton()
+            && workers > 1
             && !is_hemmed_in
-            && Order::Full.size(n) as f64 <= settings.points_per_worker * workers as f64
+            && Order::Full.size(n) as f64 <= tuned::points_per_worker() * workers as f64
         {
             Order::Full
         } else if self.needs_curvature {
@@ -59,14 +59,19 @@ impl Sqp {
         };
         self.last_spacing = self.spacing(order, self.length);
         let (centre, directions, least) =
-            (&self.centre.point, &self.metric.directions, settings.roundings * f64::EPSILON);
+            (&self.centre.point, &self.metric.directions, tuned::roundings() * f64::EPSILON);
         let mut stencil = Stencil::new(space, centre, directions, order, self.last_spacing, least);
-        let period = if self.relative_noise > settings.roundings * f64::EPSILON {
-            settings.noisy_period
+        let period = if self.relative_noise > tuned::roundings() * f64::EPSILON {
+            2
         } else {
-            settings.noise_period
+            tuned::noise_period() as usize
         };
-        if order == Order::Forward && self.stencils.is_multiple_of(period) {
+        if (uses::noise_checks() && self.stencils > 0
+            || self.widening > 1.0
+            || self.relative_noise > tuned::roundings() * f64::EPSILON)
+            && order == Order::Forward
+            && self.stencils.is_multiple_of(period)
+        {
             stencil.measure_noise(space, centre, directions);
         }
         self.stencils += 1;
@@ -75,12 +80,12 @@ impl Sqp {
 
     /// The spacing of a stencil after a step of this length.
     pub(super) fn spacing(&self, order: Order, length: f64) -> f64 {
-        let (settings, noise) = (self.settings, self.settings.roundings * self.noise());
+        let noise = tuned::roundings() * self.noise();
         if order == Order::Forward {
-            (settings.forward_spacing * self.widening * length)
+            (tuned::forward_spacing() * self.widening * length)
                 .max((noise / length).min(self.noise().sqrt() * 2.0))
         } else {
-            ((settings.central_spacing * self.widening).min(1.0) * length).max(noise.sqrt())
+            ((tuned::central_spacing() * self.widening).min(1.0) * length).max(noise.sqrt())
         }
     }
 }

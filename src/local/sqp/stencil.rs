@@ -153,14 +153,9 @@ impl Stencil {
         !self.waiting.is_empty()
     }
 
-    /// Whether every slope is known, and at most the share `stragglers` of the points is outstanding.
-    pub fn is_complete(&self, stragglers: f64) -> bool {
-        self.outstanding as f64 <= stragglers * self.asked.len() as f64
-            && self
-                .rises
-                .iter()
-                .zip(&self.in_progress)
-                .all(|(rises, &in_progress)| !rises.is_empty() || in_progress == 0)
+    /// Whether every trial is in.
+    pub fn is_complete(&self) -> bool {
+        self.outstanding == 0
     }
 
     /// Moves `point`, which is the centre, to the next probe.

@@ -7,18 +7,26 @@
 
 mod geometry;
 mod model;
-mod settings;
 mod subproblem;
 
 use self::geometry::missing_direction;
 use self::model::{Design, Neighbour, Quadratic};
-pub use self::settings::Settings;
 use self::subproblem::{Region, Step};
 use super::descent::{Descent, Status};
 use super::frame::Frame;
 use super::merit::{Forecast, Merit, constraints_at};
 use super::space::{Sample, Space};
 use crate::linalg::{Matrix, add_scaled, difference, dot, norm, scale, symmetric_eigen};
+use crate::parameters::{tuned, uses};
+
+/// The share of its length by which a step keeps clear of a constraint, so that rounding leaves it feasible.
+const LEAST_MARGIN: f64 = 1e-7;
+
+/// The number of samples that a descent keeps around this centre.
+pub fn capacity(centre: &Sample) -> usize {
+    let n = centre.point.len() as f64;
+    (n * (n + 3.0) / 2.0 + 1.0).min(tuned::samples_per_variable() * n) as usize
+}
 
 /// The point that is wanted next.
 struct Proposal {
@@ -31,7 +39,6 @@ struct Proposal {
 
 /// One descent.
 pub struct TrustRegion {
-    settings: &'static Settings,
     centre: Sample,
     neighbours: Vec<Neighbour>,
     /// The region is the unit ball of the frame, which reaches `extent` from the centre.
@@ -59,20 +66,12 @@ pub struct TrustRegion {
     has_strayed: bool,
     /// The failed steps since the last one that was accurate and ended inside the region.
     failures: usize,
-    /// The last step that gained went to the rim, so the region may be far smaller than the way ahead.
-    is_expanding: bool,
 }
 
 impl TrustRegion {
     /// Starts from a trial whose outcome is defined, with other trials nearby for the first models.
-    pub fn new(
-        settings: &'static Settings,
-        centre: Sample,
-        frame: Frame,
-        nearby: impl Iterator<Item = Sample>,
-    ) -> Self {
+    pub fn new(centre: Sample, frame: Frame, nearby: impl Iterator<Item = Sample>) -> Self {
         let mut descent = Self {
-            settings,
             extent: frame.extent(),
             frame,
             centre,
@@ -90,7 +89,6 @@ impl TrustRegion {
             repairs: 0,
             has_strayed: false,
             failures: 0,
-            is_expanding: false,
         };
         nearby.for_each(|sample| descent.learn(sample));
         descent
@@ -116,7 +114,7 @@ impl TrustRegion {
                 return Some(proposal);
             }
             // The model sees nothing to gain. If near samples vouch for it, look closer.
-            let is_vouched = self.gap(self.settings.near).is_none();
+            let is_vouched = self.gap(tuned::near_radii()).is_none();
             if self.repairs > self.centre.point.len() || is_vouched {
                 if is_vouched && self.is_level() {
                     break;
@@ -132,7 +130,8 @@ impl TrustRegion {
     /// Whether the objective's model varies so little over the region that rounding would hide a gain.
     fn is_level(&self) -> bool {
         let model = self.objective();
-        norm(&model.gradient) + norm(model.hessian.entries()) <= 1e3 * f64::EPSILON * model.value.abs()
+        norm(&model.gradient) + norm(model.hessian.entries())
+            <= tuned::roundings() * f64::EPSILON * model.value.abs()
     }
 
     fn objective(&self) -> &Quadratic {
@@ -176,15 +175,13 @@ impl TrustRegion {
 
     /// Shortens the directions in which the objective's model curves most, and lengthens the others.
     fn reshape(&mut self) {
-        let (settings, model) = (self.settings, self.objective());
-        let rate =
-            if self.centre.residuals.is_empty() { settings.shape_rate } else { settings.residual_shape_rate };
+        let model = &self.models[self.models.len() - 1];
         let (curvatures, mut change) = symmetric_eigen(model.hessian.clone(), 0.05);
-        let floor = settings.shape_floor * norm(&model.gradient) + 1e-6 * crate::linalg::largest(&curvatures);
+        let floor = tuned::shape_floor() * norm(&model.gradient) + 1e-6 * crate::linalg::largest(&curvatures);
         let logs: Vec<f64> = curvatures.iter().map(|curvature| libm::log(curvature.abs() + floor)).collect();
-        let (mean, limit) = (logs.iter().sum::<f64>() / logs.len() as f64, libm::log(settings.shape_limit));
+        let (mean, limit) = (logs.iter().sum::<f64>() / logs.len() as f64, libm::log(tuned::growth()));
         for (direction, log) in change.rows_mut().zip(logs) {
-            scale(direction, libm::exp((0.5 * rate * (mean - log)).clamp(-limit, limit)));
+            scale(direction, libm::exp((0.5 * (mean - log)).clamp(-limit, limit)));
         }
         if self.frame.transform(&change) {
             self.models.iter_mut().for_each(|model| model.transform(&change));
@@ -205,15 +202,15 @@ impl TrustRegion {
         let newest = self.neighbours.last().map(|neighbour| neighbour.sample.id);
         self.neighbours.sort_by(|a, b| a.distance.total_cmp(&b.distance));
         // Samples that lack the last function have room of their own, lest they crowd out the others.
-        let (mut kept, capacity) = ([0; 2], self.settings.capacity(centre));
+        let (mut kept, capacity) = ([0; 2], capacity(centre));
         self.neighbours.retain(|Neighbour { sample, .. }| {
             let kept = &mut kept[usize::from(sample.values.len() < centre.values.len())];
             *kept += 1;
             *kept <= capacity || Some(sample.id) == newest
         });
-        let Some(design) = Design::new(self.settings, centre, &self.neighbours) else { return };
+        let Some(design) = Design::new(centre, &self.neighbours) else { return };
         for (function, model) in self.models.iter_mut().enumerate().take(centre.values.len()) {
-            match (function == space.constraints).then(|| design.gauss_newton()).flatten() {
+            match (function == space.layout.constraints).then(|| design.gauss_newton()).flatten() {
                 Some(fitted) => *model = fitted,
                 None => design.fit(function, model),
             }
@@ -229,8 +226,8 @@ impl TrustRegion {
 
     /// A point in a direction that the samples lack: downhill, unless the other way is more promising.
     fn repair(&mut self, space: &Space) -> Option<Proposal> {
-        let (n, settings) = (self.centre.point.len(), self.settings);
-        let reach = if self.is_doubtful { settings.near } else { settings.far };
+        let n = self.centre.point.len();
+        let reach = if self.is_doubtful { tuned::near_radii() } else { tuned::far_radii() };
         let direction = self.gap(reach).filter(|_| self.repairs <= n)?;
         self.repairs += 1;
         let go = |sign: f64| {
@@ -238,7 +235,7 @@ impl TrustRegion {
                 gradient: direction.iter().map(|entry| sign * entry).collect(),
                 ..Quadratic::flat(n)
             };
-            let mut region = self.region(space, (settings.repair_margin, settings.widest_margin));
+            let mut region = self.region(space, (tuned::margin() * tuned::margin(), tuned::margin()));
             if space.is_relaxable {
                 region.constraints = &[];
             }
@@ -246,7 +243,7 @@ impl TrustRegion {
             (-pull.change(&step), step)
         };
         let downhill = if dot(&self.objective().gradient, &direction) > 0.0 { 1.0 } else { -1.0 };
-        let sign = if self.has_strayed { -downhill } else { downhill };
+        let sign = if self.has_strayed && uses::turning_back() { -downhill } else { downhill };
         let mut best = go(sign);
         if best.0 < 0.5 {
             best = std::cmp::max_by(best, go(-sign), |a, b| a.0.total_cmp(&b.0));
@@ -264,7 +261,6 @@ impl TrustRegion {
         let size = (self.objective().value * self.objective().unit).abs();
         let is_visible = gain > f64::EPSILON * size && length > 0.005 && distance > 0.5 * tolerance;
         if !(is_visible || is_outside && gain > 0.0 && length > 1e-9) {
-            self.is_expanding = false;
             if self.is_accurate {
                 self.remaining = distance;
             }
@@ -274,7 +270,7 @@ impl TrustRegion {
         (self.repairs, self.is_doubtful) = (0, false);
         self.is_blocked = step.multipliers.iter().any(|&multiplier| multiplier != 0.0);
         self.remaining = if is_inside && self.is_accurate { distance } else { f64::INFINITY };
-        let factor = if is_inside { self.settings.prospect_inside } else { self.settings.prospect_on_rim };
+        let factor = if is_inside { 1.0 } else { tuned::prospect() };
         Some(self.proposal(space, step.z, gain, factor * gain + self.surprise))
     }
 
@@ -299,24 +295,21 @@ impl TrustRegion {
             }
         };
         let forecasts: Vec<Forecast> =
-            self.models[..space.constraints].iter().enumerate().map(forecast).collect();
+            self.models[..space.layout.constraints].iter().enumerate().map(forecast).collect();
         let slope = norm(&objective.gradient) * objective.unit;
         self.merit.weigh(&forecasts, slope, fall)
     }
 
     /// The models' best step with the widest margins that it can afford.
     fn best_step(&self, space: &Space) -> Step {
-        let settings = self.settings;
-        let within =
-            |margin: f64| self.region(space, (settings.least_margin, margin)).minimise(self.objective());
+        let within = |margin: f64| self.region(space, (LEAST_MARGIN, margin)).minimise(self.objective());
         let boldest = within(0.0);
-        if self.errors.is_empty() {
+        if self.errors.is_empty() || !uses::margins() {
             return boldest;
         }
         let fall = self.fall(&boldest.z);
-        let least = fall - (1.0 - settings.gain_left) * fall.abs();
-        let mut safer =
-            [1.0, 0.1, 0.01, 0.001].into_iter().map(|share| within(share * settings.widest_margin));
+        let least = fall - (1.0 - tuned::margin()) * fall.abs();
+        let mut safer = [1.0, 0.1, 0.01, 0.001].into_iter().map(|share| within(share * tuned::margin()));
         safer.find(|step| self.fall(&step.z) >= least).unwrap_or(boldest)
     }
 
@@ -325,33 +318,30 @@ impl TrustRegion {
             let model = &self.models[k];
             let expected = self.centre.values[k] + model.change(step) * model.unit;
             let miss = ((value - expected) / model.unit).abs() / dot(step, step);
-            *error = (miss * model.unit).max(self.settings.error_memory * *error).min(f64::MAX);
+            *error = (miss * model.unit).max(tuned::memory() * *error).min(f64::MAX);
         }
     }
 
     /// The factor on the radius, by how much of the predicted reduction came true.
     fn judge_step(&mut self, proposal: &Proposal, sample: &Sample, gain: f64) -> f64 {
-        let (settings, predicted, length) =
-            (self.settings, proposal.predicted_reduction, norm(&proposal.step));
+        let (predicted, length) = (proposal.predicted_reduction, norm(&proposal.step));
         self.surprise = (gain - predicted).abs();
         self.is_accurate = self.surprise < 0.5 * predicted;
         if self.is_accurate && length < 0.9 {
             self.failures = 0;
         }
-        self.is_expanding = (self.is_expanding && self.failures < 3 && gain <= 0.0)
-            || length >= 0.9 && gain >= settings.good * predicted;
-        if gain >= settings.fair * predicted {
-            return (length * if gain >= settings.good * predicted { settings.growth } else { 1.0 }).max(0.5);
+        if gain >= tuned::fair() * predicted {
+            return (length * if gain >= tuned::good() * predicted { tuned::growth() } else { 1.0 }).max(0.5);
         }
         self.failures += 1;
         if sample.outcome.index > 0 && sample.values.len() < self.centre.values.len() {
             // The violated constraint's model has learnt from it, and the objective's is not to blame.
-            settings.shrink
-        } else if sample.outcome.index == 0 || self.gap(settings.near).is_none() {
-            length.clamp(0.1, settings.shrink)
+            tuned::shrink()
+        } else if sample.outcome.index == 0 || self.gap(tuned::near_radii()).is_none() {
+            length.clamp(0.1, tuned::shrink())
         } else {
             self.is_doubtful = true;
-            settings.shrink_in_doubt
+            tuned::shrink_in_doubt()
         }
     }
 }
@@ -379,16 +369,21 @@ impl Descent for TrustRegion {
         self.check_constraint_models(&sample, &proposal.step);
         if is_step {
             let factor = self.judge_step(&proposal, &sample, gain);
-            if !self.is_blocked && self.centre.point.len() > 1 && gain.is_finite() {
+            if uses::reshaping()
+                && self.centre.residuals.is_empty()
+                && !self.is_blocked
+                && self.centre.point.len() > 1
+                && gain.is_finite()
+            {
                 self.reshape();
             }
             self.resize(factor);
         } else if gain == f64::NEG_INFINITY {
-            self.resize(self.settings.shrink_in_doubt);
+            self.resize(tuned::shrink_in_doubt());
         }
         if gain == f64::INFINITY {
             // Another function is to be lowered now.
-            (self.remaining, self.is_accurate, self.is_expanding) = (f64::INFINITY, false, true);
+            (self.remaining, self.is_accurate) = (f64::INFINITY, false);
         }
         if gain > 0.0 {
             std::mem::swap(&mut self.centre, &mut sample);
@@ -410,7 +405,7 @@ impl Descent for TrustRegion {
     }
 
     fn remaining(&self) -> f64 {
-        if self.is_expanding { f64::INFINITY } else { self.remaining.min(self.settings.far * self.extent) }
+        self.remaining.min(tuned::far_radii() * self.extent)
     }
 
     fn radius(&self) -> f64 {

@@ -7,9 +7,9 @@
 //! this is Powell's model of least Frobenius norm, and like his it is applied to the change from the
 //! last Hessian. With `b > 0` any samples in any position give a model, and far ones count for less.
 
-use super::settings::Settings;
 use crate::linalg::{Cholesky, Matrix, add_scaled, dot, largest, norm, scale};
 use crate::local::space::Sample;
+use crate::parameters::{tuned, uses};
 
 /// `unit (value + gradient s + s' hessian s / 2)`, for a step `s` from the centre.
 #[derive(Clone, Debug)]
@@ -56,7 +56,6 @@ pub struct Neighbour {
 
 /// The samples as seen from the centre, ready to fit any function to.
 pub struct Design<'a> {
-    settings: &'a Settings,
     centre: &'a Sample,
     /// Those with most values first. Where a function is known so are all earlier ones, so each
     /// function takes some leading rows of one factor.
@@ -69,7 +68,7 @@ pub struct Design<'a> {
 
 impl<'a> Design<'a> {
     /// The `neighbours` differ from `centre`, and are sorted by their distance from it.
-    pub fn new(settings: &'a Settings, centre: &'a Sample, neighbours: &'a [Neighbour]) -> Option<Self> {
+    pub fn new(centre: &'a Sample, neighbours: &'a [Neighbour]) -> Option<Self> {
         // Most samples lie within the unit, so that a few distant ones do not set the scale.
         let length = neighbours.get(neighbours.len() * 4 / 5)?.distance;
         let mut neighbours: Vec<&Neighbour> = neighbours.iter().collect();
@@ -79,14 +78,14 @@ impl<'a> Design<'a> {
         let mut steps = Matrix::zeros(0, centre.point.len());
         neighbours.iter().for_each(|neighbour| steps.push_row(&neighbour.step));
         steps.scale(length.recip());
-        let (a, b) = (settings.slope_variance, settings.roughness);
+        let (a, b) = (tuned::slope_variance(), tuned::roughness());
         let covariance = Cholesky::new(neighbours.len(), |i, j| {
             let t = dot(steps.row(i), steps.row(j));
             // The 1e-12 outweighs rounding where samples nearly coincide.
             t * (a + t * (1.0 + b * t * (1.0 + b * t))) * if i == j { 1.0 + 1e-12 } else { 1.0 }
         })?;
         let samples = neighbours.iter().map(|neighbour| &neighbour.sample).collect();
-        Some(Self { settings, centre, samples, steps, length, covariance })
+        Some(Self { centre, samples, steps, length, covariance })
     }
 
     /// Fits the model of function number `function` anew.
@@ -109,14 +108,14 @@ impl<'a> Design<'a> {
         let mut old: Vec<f64> = self.steps.rows().take(weights.len()).map(curvature).collect();
         self.covariance.forward(&mut old);
         let best = dot(&old, &weights) / dot(&old, &old);
-        let kept = if best > 0.0 { best.min(self.settings.inheritance * (model.unit / unit)) } else { 0.0 };
+        let kept = if best > 0.0 && uses::inheritance() { best.min(model.unit / unit) } else { 0.0 };
         add_scaled(&mut weights, -kept, &old);
         self.covariance.backward(&mut weights);
 
         model.hessian.scale(kept);
         model.gradient.fill(0.0);
         for (step, weight) in self.steps.rows().zip(weights) {
-            add_scaled(&mut model.gradient, self.settings.slope_variance * weight / self.length, step);
+            add_scaled(&mut model.gradient, tuned::slope_variance() * weight / self.length, step);
             model.hessian.add_outer(2.0 * weight / area, step, step);
         }
         if !(model.hessian.is_finite() && norm(&model.gradient).is_finite()) {
@@ -139,7 +138,7 @@ impl<'a> Design<'a> {
             let mut row = self.steps.column(axis);
             row.truncate(count);
             self.covariance.solve(&mut row);
-            scale(&mut row, self.settings.slope_variance / self.length / length);
+            scale(&mut row, tuned::slope_variance() / self.length / length);
             weights.push_row(&row);
         }
         let mut jacobian = Matrix::zeros(n, base.len());

@@ -1,13 +1,9 @@
 //! Every trial of a search, whichever strategy asked for it.
 
-use hashbrown::HashTable;
-
-use super::parameters::PARAMETERS;
-use crate::local::random::Random;
 use crate::local::space::Sample;
-use crate::problem::{Outcome, Values};
+use crate::problem::{Outcome, PointIndex, Values};
 use crate::sys::cpu::prefetch;
-use crate::sys::memory::{Grow, OutOfMemory, check_headroom};
+use crate::sys::memory::{Grow, OutOfMemory};
 
 /// The number of a trial, in the order asked for or added.
 pub type TrialId = u32;
@@ -17,10 +13,12 @@ pub type TrialId = u32;
 pub enum Mark {
     /// It may. This many descents were dropped on the way here.
     Open { drops: u8 },
-    /// A strategy is at the trial, has passed it, or has ended there.
-    Claimed,
+    /// A descent is at the trial, has passed it, or has ended there.
+    Passed,
 }
 
+/// The archive keeps every trial until it holds this many numbers, 128 MB.
+const MOST_NUMBERS: usize = 1 << 24;
 const FORGOTTEN: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
@@ -47,7 +45,7 @@ pub struct Archive {
     numbers: Vec<f64>,
     /// The first trial at each of the caller's points, under a hash of that point. Two points with one
     /// hash are so rare, and the harm of a skipped trial so small, that they are taken for the same.
-    firsts: HashTable<(u64, TrialId)>,
+    firsts: PointIndex,
 }
 
 impl Archive {
@@ -90,15 +88,10 @@ impl Archive {
 
     /// The first trial at the caller's point `x`, which is `id` from now on if there was none.
     pub fn first_at(&mut self, x: &[f64], id: TrialId) -> Result<TrialId, OutOfMemory> {
-        if self.firsts.len() == self.firsts.capacity() {
-            self.firsts.try_reserve(self.firsts.len().max(32), |entry| entry.0).map_err(|_| OutOfMemory)?;
-            if self.firsts.len() > 1 << 12 {
-                check_headroom()?;
-            }
+        match self.firsts.find(x, |_| true) {
+            Some(first) => Ok(first as TrialId),
+            None => self.firsts.insert(x, id as usize).map(|()| id),
         }
-        // Adding 0 makes the two zeros, which are one point, hash alike.
-        let hash = x.iter().fold(0, |hash, x| Random::new(hash ^ (x + 0.0).to_bits()).bits());
-        Ok(self.firsts.entry(hash, |entry| entry.0 == hash, |entry| entry.0).or_insert((hash, id)).get().1)
     }
 
     /// Stores a trial's values.
@@ -125,7 +118,7 @@ impl Archive {
 
     /// Whether the archive has grown so large that it should keep only the trials that matter most.
     pub fn is_full(&self) -> bool {
-        self.points.len() + self.numbers.len() > PARAMETERS.archive_numbers
+        self.points.len() + self.numbers.len() > MOST_NUMBERS
     }
 
     /// Frees the residuals of the trial that was completed last.

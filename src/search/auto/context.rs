@@ -1,46 +1,20 @@
-//! What the strategies know of the problem and of each other's finds.
+//! What the strategies know of the problem, and the way to send each other messages.
 
-use super::archive::{Archive, Mark, TrialId};
+use std::collections::VecDeque;
+
+use super::archive::{Archive, TrialId};
 use super::kd_tree::{CellId, KdTree, ROOT};
+use super::message::{Hint, Message};
 use super::minima::{Minima, Minimum, scale};
-use super::parameters::PARAMETERS;
-use super::queue::Queue;
+use super::ruggedness::Ruggedness;
 use crate::linalg::Matrix;
+use crate::local::cmaes::MOST_COUPLED;
 use crate::local::frame::Frame;
 use crate::local::random::Random;
 use crate::local::space::Space;
+use crate::parameters::tuned;
 use crate::problem::Outcome;
 use crate::sys::memory::{Grow, OutOfMemory};
-
-/// The centre of the box, and a trial on either side of it along each axis.
-pub struct Star {
-    pub centre: TrialId,
-    /// Per axis: the coordinates tried, and their outcomes.
-    pub arms: Vec<Vec<(f64, Outcome)>>,
-    /// The trial at the better arm of every axis at once, if its value was the sum of what each arm had
-    /// shown alone: the sign of a function that is a sum over its variables.
-    pub additive: Option<TrialId>,
-}
-
-/// Where a descent should start.
-#[derive(Clone, Copy)]
-pub struct Hint {
-    pub trial: TrialId,
-    /// The length of its first step.
-    pub radius: f64,
-    /// Whether it works on the logarithms of the variables.
-    pub is_logarithmic: bool,
-}
-
-impl Hint {
-    pub fn new(trial: TrialId, radius: f64) -> Self {
-        Self { trial, radius, is_logarithmic: false }
-    }
-
-    pub fn logarithmic(trial: TrialId) -> Self {
-        Self { trial, radius: PARAMETERS.descents.logarithmic_radius, is_logarithmic: true }
-    }
-}
 
 pub struct Context {
     pub space: Space,
@@ -49,32 +23,13 @@ pub struct Context {
     pub tree: KdTree,
     pub minima: Minima,
     pub random: Random,
-    /// The number of trials told.
+    /// The number of finished trials, and how many of them were made elsewhere.
     pub trials: u64,
+    pub added: u64,
     /// About how many points are evaluated at once.
     pub width: usize,
-    /// The points in a row that had been evaluated before.
-    pub repeats: u64,
-    /// The cells that the global search has cut, and whose new trials are in.
-    pub cuts: u64,
-    /// Per function: the steepest slope between the halves of a cell.
-    pub slopes: Vec<f64>,
-    /// The long steps of descents for which a quadratic model was wrong, and those for which it was right.
-    long_steps: [f64; 2],
-    /// Near 1 while such models nearly always fail, or nothing is known, and near 0 where they often hold.
-    /// Strategies that look past ripples are then of little use.
-    pub ruggedness: f64,
-    /// Whether the first trials are still being made, and what they have shown.
-    pub is_opening: bool,
-    pub star: Option<Star>,
-    /// Whether the search has run its length, so that only unfinished work delays its end.
-    pub is_complete: bool,
-    /// Leaves whose best trial may lie in a basin of its own.
-    pub candidates: Queue,
-    /// Trials that are thought to be near a minimum and await their descents.
-    pub hints: Vec<Hint>,
-    /// The caller's starting points that await theirs.
-    pub starts: Vec<TrialId>,
+    pub ruggedness: Ruggedness,
+    messages: VecDeque<Message>,
 }
 
 impl Context {
@@ -87,18 +42,10 @@ impl Context {
             minima: Minima::new(space.axes.iter().map(|axis| axis.unit).fold(1.0, f64::min)),
             random: Random::new(seed),
             trials: 0,
+            added: 0,
             width: 1,
-            repeats: 0,
-            cuts: 0,
-            slopes: Vec::new(),
-            long_steps: [0.0; 2],
-            ruggedness: 1.0,
-            is_opening: true,
-            star: None,
-            is_complete: false,
-            candidates: Queue::default(),
-            hints: Vec::new(),
-            starts: Vec::new(),
+            ruggedness: Ruggedness::default(),
+            messages: VecDeque::new(),
             space,
         }
     }
@@ -120,12 +67,22 @@ impl Context {
         self.tree.outcome(ROOT)
     }
 
-    /// Takes note of whether a quadratic model was about right over a long step.
-    pub fn judge_long_step(&mut self, was_right: bool) {
-        self.long_steps[usize::from(was_right)] += 1.0;
-        let wrong = (self.long_steps[0] + 1.0) / (self.long_steps[0] + self.long_steps[1] + 1.0);
-        self.ruggedness = libm::pow(wrong / PARAMETERS.rugged_share, PARAMETERS.ruggedness_power)
-            .clamp(PARAMETERS.least_ruggedness, 1.0);
+    /// Whether there are so few variables that the global search can cover the box.
+    pub fn is_coverable(&self) -> bool {
+        self.variables() as f64 <= tuned::coverable_variables()
+    }
+
+    /// Has every strategy hear a message, before the next point is asked for.
+    #[inline]
+    pub fn send(&mut self, message: Message) -> Result<(), OutOfMemory> {
+        self.messages.try_reserve(1).map_err(|_| OutOfMemory)?;
+        self.messages.push_back(message);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn next_message(&mut self) -> Option<Message> {
+        self.messages.pop_front()
     }
 
     /// A trial's point, with its discrete coordinates rounded.
@@ -135,24 +92,15 @@ impl Context {
         point
     }
 
-    /// The best trial and its drops, if it may have a descent and has none.
-    pub fn unclaimed_best(&self) -> Option<(TrialId, u8)> {
-        let best = self.best()?;
-        match self.archive().mark(best) {
-            Mark::Open { drops } => Some((best, drops)),
-            Mark::Claimed => None,
-        }
-    }
-
     /// The least magnitude that a real variable is searched at.
     pub fn least_magnitude(&self, axis: usize) -> f64 {
         let axis = &self.space.axes[axis];
-        axis.offset.max(PARAMETERS.magnitudes.least * axis.unit).max(1e-140)
+        axis.offset.max(tuned::polish() * axis.unit).max(1e-140)
     }
 
     /// The scale of each variable near a point, as a frame, if the covariance of CMA-ES can take one.
     pub fn natural_shape(&self, point: &[f64]) -> Option<Frame> {
-        (point.len() <= PARAMETERS.cmaes.most_coupled).then(|| {
+        (point.len() <= MOST_COUPLED).then(|| {
             let mut frame = Frame::round(point.len(), 1.0);
             point
                 .iter()
@@ -169,16 +117,9 @@ impl Context {
         self.minima.crown(&self.tree.archive, minimum, directions, tolerance);
     }
 
-    /// Keeps descents from starting at a trial unless they are sent there.
-    pub fn claim(&mut self, trial: TrialId) {
-        self.tree.archive.set_mark(trial, Mark::Claimed);
-    }
-
-    /// Has a descent start from a trial, whatever lies around it.
-    pub fn hint(&mut self, hint: Hint) -> Result<(), OutOfMemory> {
-        let trial = hint.trial;
-        let is_usable = self.archive().outcome(trial).index > 0 && self.archive().has_point(trial);
-        if is_usable { self.hints.try_push(hint) } else { Ok(()) }
+    /// The hint for a trial that is thought to be near a minimum.
+    pub fn near(&self, trial: TrialId) -> Hint {
+        Hint::new(trial, tuned::near() * self.minima.scale_at(self.archive().point(trial)))
     }
 
     /// Whether two trials agree in every discrete variable, or only in the categories.
@@ -200,6 +141,7 @@ impl Context {
 
     /// Fails unless there is room for this many matrices with a row and a column for each variable.
     pub fn reserve_matrices(&self, count: usize) -> Result<(), OutOfMemory> {
-        Vec::<f64>::new().make_room(count * self.variables() * (self.variables() + self.space.constraints))
+        Vec::<f64>::new()
+            .make_room(count * self.variables() * (self.variables() + self.space.layout.constraints))
     }
 }

@@ -1,7 +1,7 @@
 //! Converts between the caller's box and the method's [`Space`].
 
-use super::parameters::PARAMETERS;
 use crate::local::space::{Axis, Space};
+use crate::parameters::tuned;
 use crate::problem::Domain;
 use crate::{Options, Variable};
 
@@ -113,26 +113,24 @@ impl Coordinates {
     }
 
     pub fn space(&self, domain: &Domain, options: &Options) -> Space {
-        let (parameters, accuracy) = (&PARAMETERS.accuracy, self.accuracy(options));
+        let accuracy = self.accuracy(options);
         let is_set = options.eps > 0.0 || options.eps_rel > 0.0;
-        let wanted = (accuracy / parameters.tolerances_per_accuracy).min(parameters.coarsest);
+        let wanted = (accuracy / tuned::tolerances_per_accuracy()).min(tuned::fine());
         // Where the box lies far from zero, the doubles in it are coarser than the method's coordinates.
         let spacing = |scale: &Scale| scale.axis.offset * f64::EPSILON;
         let spacing =
             self.0.iter().filter(|scale| scale.axis.is_real()).map(spacing).reduce(f64::min).unwrap_or(0.0);
-        let near_zero = (parameters.near_zero * self.share(1.0)).max(1e-140);
+        let near_zero = (tuned::near_zero() * self.share(1.0)).max(1e-140);
         Space {
             axes: self.0.iter().map(|scale| scale.axis).collect(),
-            constraints: domain.constraints,
-            equalities: domain.equalities,
-            equality_tolerance: domain.equality_tolerance,
-            is_relaxable: domain.simultaneous && domain.constraints > 0,
+            layout: domain.layout,
+            is_relaxable: domain.simultaneous && domain.layout.constraints > 0,
             relative_tolerance: if is_set {
-                parameters.relative.min(wanted).max(f64::EPSILON)
+                tuned::polish().min(wanted).max(f64::EPSILON)
             } else {
-                parameters.relative
+                tuned::polish()
             },
-            absolute_tolerance: wanted.max(spacing.min(parameters.coarsest)).max(near_zero),
+            absolute_tolerance: wanted.max(spacing.min(tuned::fine())).max(near_zero),
         }
     }
 

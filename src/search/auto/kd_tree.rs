@@ -110,6 +110,11 @@ impl KdTree {
         self.cell(id).level.into()
     }
 
+    /// The number of cells that have been cut.
+    pub fn cuts(&self) -> u64 {
+        self.cells.len() as u64 / 2
+    }
+
     /// The level of the largest leaf.
     pub fn coarsest_level(&self) -> usize {
         self.leaves.iter().position(|&count| count > 0).expect("the box has leaves")

@@ -1,8 +1,8 @@
 //! The distinct local minima that have been found, and the best of them.
 
 use super::archive::{Archive, TrialId};
-use super::parameters::PARAMETERS;
 use crate::linalg::{Matrix, difference, largest, norm};
+use crate::parameters::tuned;
 use crate::sys::memory::{Grow, OutOfMemory};
 
 /// A trial at which a descent has ended.
@@ -68,7 +68,7 @@ impl Minima {
 
     /// Whether two points are so close that they count as one minimum.
     pub fn are_same(&self, a: &[f64], b: &[f64]) -> bool {
-        let radius = PARAMETERS.accuracy.same_minimum * self.scale_at(a);
+        let radius = tuned::same_minimum() * self.scale_at(a);
         a.iter().zip(b).all(|(a, b)| (a - b).abs() <= radius)
     }
 
@@ -102,9 +102,9 @@ impl Minima {
         let ([before, now], [from, to]) =
             (trials.map(|trial| archive.outcome(trial)), trials.map(|trial| archive.point(trial)));
         // Equal minima overtake each other as they are polished, which is no new find.
-        let is_level = before.index == now.index
-            && before.value - now.value <= PARAMETERS.accuracy.level * now.value.abs();
-        let has_moved = !is_level && norm(&difference(from, to)) > PARAMETERS.accuracy.least_move * tolerance;
+        let is_level =
+            before.index == now.index && before.value - now.value <= tuned::polish() * now.value.abs();
+        let has_moved = !is_level && norm(&difference(from, to)) > tuned::roundings() * tolerance;
         // A kink that has been shown stays one, whatever a later descent makes of it.
         let is_smooth = minimum.is_smooth && (has_moved || old.minimum.is_smooth);
         (old.minimum, old.revision) = (Minimum { is_smooth, ..minimum }, old.revision + u64::from(has_moved));

@@ -3,28 +3,33 @@
 //!
 //! | file | job |
 //! | --- | --- |
-//! | `scheduler` | picks the strategy for each trial, and carries points and values |
+//! | `scheduler` | carries points and values, and ends the search |
+//! | `portfolio`, `weights` | picks the strategy for each trial, and passes messages on |
 //! | `strategies` | the strategies, and the interface that they implement |
+//! | `message` | what they tell each other |
 //! | `stop` | when the search has done enough |
-//! | `context`, `descents`, `minima` | what the strategies share |
+//! | `context`, `minima`, `ruggedness` | what is known of the problem |
 //! | `archive`, `kd_tree`, `neighbours`, `queue` | the trials, and ways to find them |
 //! | `coordinates` | converts between the caller's box and the method's |
-//! | `parameters` | every tuned number |
+//!
+//! Its tuned numbers are in [`crate::parameters`].
 
 mod archive;
 mod context;
 mod coordinates;
-mod descents;
 mod kd_tree;
+mod message;
 mod minima;
 mod neighbours;
-mod parameters;
+mod portfolio;
 mod queue;
+mod ruggedness;
 mod scheduler;
 mod stop;
 mod strategies;
 #[cfg(test)]
 mod tests;
+mod weights;
 
 use super::Search;
 use crate::Options;
@@ -32,5 +37,6 @@ use crate::problem::Domain;
 
 /// The default method on a domain whose variables are all free.
 pub fn new(domain: &Domain, options: &Options) -> Box<dyn Search> {
+    crate::ablation::renew();
     Box::new(scheduler::Scheduler::new(domain, options))
 }

@@ -1,7 +1,4 @@
-//! Which strategy makes the next trial, and when the search ends.
-//!
-//! The strategies take turns in proportion to their weights. One that has no point to offer loses its
-//! turn, and the global search always has one, so no worker is left idle.
+//! Carries points and values between the caller and the strategies, and ends the search.
 
 use std::collections::VecDeque;
 
@@ -10,40 +7,35 @@ use slab::Slab;
 use super::archive::TrialId;
 use super::context::Context;
 use super::coordinates::Coordinates;
-use super::descents::Descents;
 use super::kd_tree::{self, CellId, ROOT};
-use super::parameters::PARAMETERS;
+use super::message::Message;
+use super::portfolio::{Owner, Portfolio};
 use super::stop::Length;
-use super::strategies::{self, Request, Shared, Strategy};
 use crate::Options;
+use crate::parameters::tuned;
 use crate::problem::{Domain, Values};
 use crate::search::{Ask, Search, Stop, Ticket};
 use crate::sys::memory::{Grow, OutOfMemory};
 
 /// After this many known points in a row, beyond the number of different ones, the box has no new one.
 const MOST_REPEATS: u64 = 4096;
-
-/// A strategy, and the turns that it is owed.
-struct Entry {
-    strategy: Box<dyn Strategy>,
-    weight: f64,
-    credit: f64,
-}
+/// After this many the strategies are told that they are stuck.
+const STUCK: u64 = 64;
 
 /// A point that a strategy has asked for.
 #[derive(Clone, Copy)]
 struct Job {
     trial: TrialId,
-    /// The strategy's number and its ticket; none once it has been told not to wait.
-    owner: Option<(usize, usize)>,
+    /// None once the strategy has been told not to wait.
+    owner: Option<Owner>,
     /// The cell that the trial was entered in when it was asked for, if it was.
     cell: Option<CellId>,
 }
 
 pub struct Scheduler {
     coordinates: Coordinates,
-    shared: Shared,
-    entries: Vec<Entry>,
+    context: Context,
+    portfolio: Portfolio,
     /// The points that are being evaluated.
     jobs: Slab<Job>,
     /// How many of them are overdue. Their workers may be gone, so they do not count towards the width.
@@ -71,16 +63,14 @@ impl Scheduler {
     pub fn new(domain: &Domain, options: &Options) -> Self {
         let (coordinates, n) = (Coordinates::new(domain), domain.variables());
         let context = Context::new(coordinates.space(domain, options), options.seed);
-        let entry = |strategy| Entry { strategy, weight: 0.0, credit: 0.0 };
         Self {
-            entries: strategies::all(&context, options).into_iter().map(entry).collect(),
-            shared: Shared { context, descents: Descents::default() },
+            portfolio: Portfolio::new(&context, options),
             jobs: Slab::new(),
             overdue: 0,
             ages: VecDeque::new(),
             repeats: Vec::new(),
             has_news: false,
-            length: Length::new(n, if options.effort > 0.0 { options.effort } else { 1.0 }),
+            length: Length::new(&context, if options.effort > 0.0 { options.effort } else { 1.0 }),
             runs_to_limit: options.run_to_limit,
             reason: if coordinates.is_beyond_doubles(domain, options) {
                 Stop::Resolution
@@ -93,6 +83,7 @@ impl Scheduler {
             slope_factor: if n == 1 { 0.5 / domain.half_side(0) } else { 1.0 },
             point: vec![0.0; n],
             coordinates,
+            context,
         }
     }
 
@@ -100,13 +91,19 @@ impl Scheduler {
     fn next(&mut self, x: &mut [f64]) -> Result<Ask, OutOfMemory> {
         self.measure_width();
         self.release_stragglers()?;
-        for repeats in 0..MOST_REPEATS + self.shared.context.archive().distinct() {
-            self.shared.context.repeats = repeats;
-            self.shared.descents.review(&mut self.shared.context)?;
+        for repeats in 0..MOST_REPEATS + self.context.archive().distinct() {
+            if repeats == STUCK {
+                self.context.send(Message::Stuck)?;
+            }
+            self.portfolio.deliver(&mut self.context)?;
+            self.portfolio.prepare(&mut self.context)?;
+            if self.has_news {
+                let is_complete = self.length.is_complete(&self.context);
+                self.portfolio.set_closing(&mut self.context, is_complete)?;
+            }
             if let Some(stop) = self.reason_to_stop() {
                 return Ok(self.end(stop));
             }
-            self.weigh_strategies();
             let job = self.take_turn()?;
             self.coordinates.write_x(&self.point, x);
             if !self.answer_repeat(job, x)? {
@@ -118,16 +115,16 @@ impl Scheduler {
 
     /// The width is the number of points that were outstanding when the last values began to come in.
     fn measure_width(&mut self) {
-        let width = &mut self.shared.context.width;
+        let width = &mut self.context.width;
         *width = (*width).max(self.jobs.len() - self.overdue + 1);
     }
 
     /// Tells the strategies not to wait for points that are long overdue. Those count as undefined for them.
     fn release_stragglers(&mut self) -> Result<(), OutOfMemory> {
         while let Some(&(ticket, trial, asked_at)) = self.ages.front() {
-            let context = &self.shared.context;
+            let context = &self.context;
             if let Some(job) = self.jobs.get_mut(ticket).filter(|job| job.trial == trial) {
-                if context.trials - asked_at <= PARAMETERS.overdue_widths * context.width as u64 {
+                if context.trials - asked_at <= tuned::overdue_widths() as u64 * context.width as u64 {
                     break;
                 }
                 let owner = job.owner.take();
@@ -142,21 +139,14 @@ impl Scheduler {
 
     /// Only new values can end the search, so a round is never cut short and the trials before the stop
     /// are those of a run without one.
-    fn reason_to_stop(&mut self) -> Option<Stop> {
-        let shared = &mut self.shared;
-        let is_feasible = shared.context.space.is_feasible(shared.context.best_outcome());
+    fn reason_to_stop(&self) -> Option<Stop> {
+        let context = &self.context;
+        let is_feasible = context.space.is_feasible(context.best_outcome());
         let reason = if is_feasible { self.reason } else { Stop::Infeasible };
-        if self.lattice_size == Some(shared.context.archive().distinct()) {
+        if self.lattice_size == Some(context.archive().distinct()) {
             return Some(if is_feasible { Stop::Accuracy } else { reason });
         }
-        if !self.has_news {
-            return None;
-        }
-        shared.context.is_complete = self.length.is_complete(&shared.context);
-
-        let is_settled = |entry: &Entry| entry.strategy.is_settled(shared);
-        (!self.runs_to_limit && shared.context.is_complete && self.entries.iter().all(is_settled))
-            .then_some(reason)
+        (self.has_news && !self.runs_to_limit && self.portfolio.is_settled(context)).then_some(reason)
     }
 
     /// An outstanding point may be the best of all, so the end waits for them.
@@ -164,56 +154,27 @@ impl Scheduler {
         if self.jobs.is_empty() { Ask::Done(stop) } else { Ask::Wait }
     }
 
-    fn weigh_strategies(&mut self) {
-        for entry in &mut self.entries {
-            entry.weight = entry.strategy.weight(&self.shared);
-            if self.shared.context.is_complete && !entry.strategy.is_settled(&self.shared) {
-                entry.weight = entry.weight.max(PARAMETERS.unfinished_weight);
-            }
-        }
-    }
-
-    /// Has the strategy that is owed most write a point. Each of those that could have is then owed its
-    /// share of this turn.
+    /// Has a strategy write a point, and archives it.
     fn take_turn(&mut self) -> Result<Job, OutOfMemory> {
-        loop {
-            let total: f64 = self.entries.iter().map(|entry| entry.weight).sum();
-            let claim = |entry: &Entry| entry.credit + entry.weight / total;
-            let willing = self.entries.iter().enumerate().filter(|(_, entry)| entry.weight > 0.0);
-            let (number, _) = willing
-                .max_by(|a, b| claim(a.1).total_cmp(&claim(b.1)))
-                .expect("the global search is willing");
-            let entry = &mut self.entries[number];
-            let Some(Request { ticket, cell }) = entry.strategy.ask(&mut self.shared, &mut self.point)?
-            else {
-                (entry.weight, entry.credit) = (0.0, entry.credit.min(0.0));
-                continue;
-            };
-            entry.credit -= 1.0;
-            self.entries
-                .iter_mut()
-                .for_each(|entry| entry.credit = (entry.credit + entry.weight / total).clamp(-2.0, 2.0));
-            let context = &mut self.shared.context;
-            // A point for a cell must stay in it, though it stands for the nearest one of the lattice.
-            if cell.is_none() {
-                context.space.snap(&mut self.point);
-            }
-            let trial = context.tree.archive.push(&self.point)?;
-            let cell = cell.map(|cell| context.tree.insert(trial, cell)).transpose()?;
-            return Ok(Job { trial, owner: Some((number, ticket)), cell });
+        let context = &mut self.context;
+        let (owner, request) = self.portfolio.ask(context, &mut self.point)?;
+        // A point for a cell must stay in it, though it stands for the nearest one of the lattice.
+        if request.cell.is_none() {
+            context.space.snap(&mut self.point);
         }
+        let trial = context.tree.archive.push(&self.point)?;
+        let cell = request.cell.map(|cell| context.tree.insert(trial, cell)).transpose()?;
+        Ok(Job { trial, owner: Some(owner), cell })
     }
 
     /// Gives a job the values of an earlier trial at `x`, if there is one, now or when they come.
     fn answer_repeat(&mut self, job: Job, x: &[f64]) -> Result<bool, OutOfMemory> {
-        let first = self.shared.context.tree.archive.first_at(x, job.trial)?;
+        let first = self.context.tree.archive.first_at(x, job.trial)?;
         if first == job.trial {
             return Ok(false);
         }
         let is_awaited = |other: &(usize, &Job)| other.1.trial == first && other.1.owner.is_some();
-        if !self.shared.context.archive().is_complete(first)
-            && self.jobs.iter().any(|other| is_awaited(&other))
-        {
+        if !self.context.archive().is_complete(first) && self.jobs.iter().any(|other| is_awaited(&other)) {
             self.repeats.try_push((first, job))?;
         } else {
             self.settle_repeat(first, job)?;
@@ -222,12 +183,12 @@ impl Scheduler {
     }
 
     fn settle_repeat(&mut self, first: TrialId, job: Job) -> Result<(), OutOfMemory> {
-        self.shared.context.tree.archive.copy_values(job.trial, first);
+        self.context.tree.archive.copy_values(job.trial, first);
         if job.cell.is_some() {
             self.enter(job)?;
         }
         self.tell_owner(job.owner, job.trial)?;
-        if job.cell.is_none() { self.shared.context.tree.archive.forget_point(job.trial) } else { Ok(()) }
+        if job.cell.is_none() { self.context.tree.archive.forget_point(job.trial) } else { Ok(()) }
     }
 
     fn settle_repeats(&mut self, first: TrialId) -> Result<(), OutOfMemory> {
@@ -244,14 +205,14 @@ impl Scheduler {
             Vec::<f64>::new().make_room(self.jobs.len() * (16 + 2 * self.point.len()))?;
         }
         let ticket = self.jobs.insert(job);
-        self.ages.push_back((ticket, job.trial, self.shared.context.trials));
+        self.ages.push_back((ticket, job.trial, self.context.trials));
         self.has_news = false;
         Ok(Ask::Point(ticket))
     }
 
     /// Stores a job's values, and shows them to the strategies.
     fn complete(&mut self, job: Job, values: &Values<'_>) -> Result<(), OutOfMemory> {
-        let context = &mut self.shared.context;
+        let context = &mut self.context;
         let is_best = values.outcome.beats(context.best_outcome());
         let is_kept = is_best || job.cell.is_some() || job.owner.is_none() || !context.archive().is_full();
         context.tree.archive.complete(job.trial, values)?;
@@ -261,7 +222,7 @@ impl Scheduler {
             self.enter(job)?;
         }
         self.tell_owner(job.owner, job.trial)?;
-        let archive = &mut self.shared.context.tree.archive;
+        let archive = &mut self.context.tree.archive;
         if !is_kept {
             archive.forget_values(job.trial);
             archive.forget_point(job.trial)?;
@@ -273,16 +234,16 @@ impl Scheduler {
 
     /// Puts a finished trial into the tree.
     fn enter(&mut self, job: Job) -> Result<(), OutOfMemory> {
-        let tree = &mut self.shared.context.tree;
+        let tree = &mut self.context.tree;
         let cell = job.cell.map_or_else(|| tree.insert(job.trial, ROOT), Ok)?;
         let leaf = tree.rank(job.trial, cell);
-        self.entries.iter_mut().try_for_each(|entry| entry.strategy.observe(&self.shared, job.trial, leaf))
+        if tree.best(leaf) == Some(job.trial) { self.context.send(Message::Improved(leaf)) } else { Ok(()) }
     }
 
-    fn tell_owner(&mut self, owner: Option<(usize, usize)>, trial: TrialId) -> Result<(), OutOfMemory> {
-        owner.map_or(Ok(()), |(number, ticket)| {
-            self.entries[number].strategy.tell(&mut self.shared, ticket, trial)
-        })
+    /// Shows a trial to the strategy that asked for it, and what follows from it to all.
+    fn tell_owner(&mut self, owner: Option<Owner>, trial: TrialId) -> Result<(), OutOfMemory> {
+        owner.map_or(Ok(()), |owner| self.portfolio.tell(&mut self.context, owner, trial))?;
+        self.portfolio.deliver(&mut self.context)
     }
 }
 
@@ -293,7 +254,7 @@ impl Search for Scheduler {
 
     fn tell(&mut self, ticket: Ticket, _x: &[f64], values: &Values<'_>) -> Result<(), OutOfMemory> {
         if !self.has_news {
-            let width = &mut self.shared.context.width;
+            let width = &mut self.context.width;
             *width = (self.jobs.len() - self.overdue).max(*width / 2).max(1);
         }
         let job = self.jobs.remove(ticket);
@@ -302,13 +263,14 @@ impl Search for Scheduler {
     }
 
     fn add(&mut self, x: &[f64], values: &Values<'_>, start: bool) -> Result<(), OutOfMemory> {
-        let archive = &mut self.shared.context.tree.archive;
+        let archive = &mut self.context.tree.archive;
         let trial = archive.push(&self.coordinates.point(x))?;
         archive.first_at(x, trial)?;
         self.added_points.try_extend(x)?;
         self.added.try_push(trial)?;
+        self.context.added += 1;
         self.complete(Job { trial, owner: None, cell: None }, values)?;
-        if start && values.outcome.index > 0 { self.shared.context.starts.try_push(trial) } else { Ok(()) }
+        if start && values.outcome.index > 0 { self.context.send(Message::Start(trial)) } else { Ok(()) }
     }
 
     fn may_repeat(&self, _x: &[f64]) -> bool {
@@ -317,23 +279,19 @@ impl Search for Scheduler {
 
     /// Per unit of x in one variable, and per side of the box in more.
     fn estimate(&self, function: usize) -> f64 {
-        self.shared
-            .context
-            .slopes
-            .get(function)
-            .filter(|&&slope| slope > 0.0)
-            .map_or(0.0, |slope| slope * self.slope_factor)
+        let slope = self.portfolio.slope(function);
+        if slope > 0.0 { slope * self.slope_factor } else { 0.0 }
     }
 
     fn position(&self, x: &[f64]) -> f64 {
         let point = self.coordinates.point(x);
         let fractions: Vec<f64> =
-            (0..x.len()).map(|axis| self.shared.context.tree.fraction(&point, axis).min(1.0)).collect();
+            (0..x.len()).map(|axis| self.context.tree.fraction(&point, axis).min(1.0)).collect();
         kd_tree::position(&fractions)
     }
 
     fn minima(&self, visit: &mut dyn FnMut(&[f64])) {
-        let (context, mut x) = (&self.shared.context, self.point.clone());
+        let (context, mut x) = (&self.context, self.point.clone());
         // The best trial stands for its own minimum, which it may have polished further.
         let best = context.best().map(|best| context.archive().point(best));
         for minimum in context.minima.list() {
@@ -351,7 +309,7 @@ impl Search for Scheduler {
     }
 
     fn unvisited(&self) -> f64 {
-        let context = &self.shared.context;
+        let context = &self.context;
         if self.lattice_size == Some(context.archive().distinct()) && self.jobs.is_empty() {
             return 0.0;
         }

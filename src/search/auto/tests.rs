@@ -157,8 +157,9 @@ fn a_search_of_nonsense_stays_in_the_box_and_ends() {
     for seed in 0..seeds {
         let (mut noise, n) = (Rng::with_seed(seed), [1, 2, 4, 6, 11][seed as usize % 5]);
         let mut domain = unit_box(n);
-        (domain.simultaneous, domain.equalities) = [(false, 0), (true, 0), (true, 1)][noise.usize(..3)];
-        domain.residuals = 2 * usize::from(domain.simultaneous && noise.bool());
+        (domain.simultaneous, domain.layout.equalities) =
+            [(false, 0), (true, 0), (true, 1)][noise.usize(..3)];
+        domain.layout.residuals = 2 * usize::from(domain.simultaneous && noise.bool());
         if noise.bool() {
             domain
                 .kinds
@@ -169,7 +170,7 @@ fn a_search_of_nonsense_stays_in_the_box_and_ends() {
             if domain.simultaneous && numbers.len() == 1 {
                 numbers.push(noise.f64());
             }
-            if domain.residuals > 0 && numbers.len() == 2 && numbers[1].is_finite() {
+            if domain.layout.residuals > 0 && numbers.len() == 2 && numbers[1].is_finite() {
                 numbers[1] = numbers[1].abs();
                 numbers.extend([0.6, -0.8].map(|share| share * numbers[1].sqrt()));
             }

@@ -1,39 +1,34 @@
-//! Runs of CMA-ES, in the two regimes of Hansen's BIPOP (2009).
+//! Runs of CMA-ES over the whole box, which look past ripples to the funnel below.
 //!
-//! Runs over the whole box double their population each time, and look past ripples to the funnel
-//! below. Runs in the neighbourhood of the best minimum hop to lower minima close by. A run that only
+//! Each run has twice the population of the last, as in the IPOP-CMA-ES of Auger and Hansen. One that only
 //! returns to a known minimum is evidence that the function has no such structure, and lowers the weight
 //! of the next.
 
-use super::{Request, Shared, Strategy, fading, growing_weight, lead_factor};
+use super::{Request, Strategy};
 use crate::Options;
-use crate::local::cmaes::{Cmaes, usual_lambda};
-
+use crate::local::cmaes::{Cmaes, MOST_COUPLED, usual_lambda};
+use crate::parameters::{tuned, uses};
 use crate::search::auto::archive::TrialId;
-use crate::search::auto::context::{Context, Hint};
-use crate::search::auto::parameters::{PARAMETERS, by_variables};
+use crate::search::auto::context::Context;
+use crate::search::auto::message::{Hint, Message};
+use crate::search::auto::minima::Minimum;
+use crate::search::auto::weights::{coverage, fading};
 use crate::sys::memory::OutOfMemory;
-
-/// Where the runs search.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Reach {
-    Box,
-    Neighbourhood,
-}
 
 struct Run {
     cmaes: Cmaes,
-    first_sigma: f64,
     best: Option<TrialId>,
     /// Its tickets are numbered from here.
     first_ticket: usize,
-
-    /// The trials since it last found the best trial of all, if it has.
-    since_lead: Option<usize>,
+    trials: f64,
+    /// The number of all trials from which a descent may start at its best one.
+    held_until: u64,
+    /// Whether it has found the best trial of all, and whether a descent has started from such a trial.
+    has_led: bool,
+    has_let_go: bool,
 }
 
 pub struct Evolution {
-    reach: Reach,
     effort: f64,
     run: Option<Run>,
     runs: usize,
@@ -50,54 +45,53 @@ pub struct Evolution {
 
 /// The tickets of one run are below this.
 const TICKETS: usize = 1 << 20;
+/// Bounds the time and the memory of a generation.
+const MOST_DOUBLINGS: usize = 7;
+
+/// How much a run is needed. Where the global search can cover the box that fades, which keeps the time per
+/// trial down in a long search: its first trials are the ones that cost hours.
+fn need(context: &Context) -> f64 {
+    // With nothing known, it is needed as far as the global search is of no use.
+    let unknown = || (1.0 + tuned::evolution_weight() * coverage(context)).recip();
+    let need =
+        if context.minima.is_rough() { 1.0 } else { context.ruggedness.factor().unwrap_or_else(unknown) };
+    if context.is_coverable() {
+        need * fading((context.trials / context.width.isqrt() as u64) as f64, tuned::fade())
+    } else {
+        need
+    }
+}
 
 impl Evolution {
-    pub fn new(reach: Reach, options: &Options) -> Self {
+    pub fn new(options: &Options) -> Self {
         let effort = if options.effort > 0.0 { options.effort } else { 1.0 };
-        Self {
-            reach,
-            effort,
-            run: None,
-            runs: 0,
-            serial: 0,
-            failures: 0,
-            returns: 0,
-            trials: 0.0,
-            trust: 1.0,
-        }
+        Self { effort, run: None, runs: 0, serial: 0, failures: 0, returns: 0, trials: 0.0, trust: 1.0 }
     }
 
     fn begin(&mut self, context: &mut Context, best: TrialId) -> Result<(), OutOfMemory> {
-        let (parameters, n) = (&PARAMETERS.evolution, context.variables());
-        context.reserve_matrices(if n > PARAMETERS.cmaes.most_coupled { 0 } else { 6 })?;
-        let (mut mean, mut lambda) = (context.point(best), usual_lambda(n));
-        let sigma = if self.reach == Reach::Box {
-            lambda = (lambda as f64
-                * libm::pow(parameters.population_growth, self.runs.min(parameters.most_doublings) as f64))
-                as usize;
-            if self.runs % 2 == 1 {
-                for (y, axis) in mean.iter_mut().zip(&context.space.axes) {
-                    *y = axis.snap(axis.lower + 0.2 + 0.6 * context.random.uniform());
-                }
+        let n = context.variables();
+        context.reserve_matrices(if n > MOST_COUPLED { 0 } else { 6 })?;
+        let (mut mean, lambda) = (context.point(best), usual_lambda(n) << self.runs.min(MOST_DOUBLINGS));
+        // Every other run sets out from a random point that leaves it room, in case the best is in the wrong funnel.
+        if self.runs % 2 == 1 {
+            for (y, axis) in mean.iter_mut().zip(&context.space.axes) {
+                *y = axis.snap(
+                    axis.lower + tuned::wide() + (1.0 - 2.0 * tuned::wide()) * context.random.uniform(),
+                );
             }
-            parameters.box_sigma
-        } else {
-            context.minima.scale_at(&mean)
-                * context.random.log_uniform(parameters.least_sigma, parameters.most_sigma)
-        };
-        let shape = (self.reach == Reach::Neighbourhood).then(|| context.natural_shape(&mean)).flatten();
+        }
         self.runs += 1;
-        let cmaes =
-            Cmaes::new(&PARAMETERS.cmaes, &context.space, mean, sigma, shape, lambda, context.random.bits());
+        let cmaes = Cmaes::new(&context.space, mean, tuned::wide(), None, lambda, context.random.bits());
         let first_ticket = self.runs % 2048 * TICKETS;
-        self.run = Some(Run { cmaes, first_sigma: sigma, best: None, first_ticket, since_lead: None });
+        let (best, trials, held_until, has_led, has_let_go) = Default::default();
+        self.run = Some(Run { cmaes, best, first_ticket, trials, held_until, has_led, has_let_go });
         Ok(())
     }
 
     /// Ends the run if it has converged, cannot win, or is on its way to a known minimum.
     fn review(&mut self, context: &mut Context) -> Result<(), OutOfMemory> {
         let Some(run) = &mut self.run else { return Ok(()) };
-        let (parameters, root) = (&PARAMETERS.evolution, (context.variables() as f64).sqrt());
+        let root = (context.variables() as f64).sqrt();
         let generation = run.cmaes.generation();
         let goes_on = run.cmaes.prepare(&context.space);
         if goes_on && run.cmaes.generation() == generation {
@@ -105,60 +99,51 @@ impl Evolution {
         }
         let (best, extent) = (context.best_outcome(), run.cmaes.extent());
         let own = run.best.map(|trial| context.archive().outcome(trial));
-        let has_narrowed = extent < parameters.narrowed * run.first_sigma && !context.real_axes.is_empty();
-        let is_known = has_narrowed && {
-            let mut known =
-                context.minima.near(context.archive(), run.cmaes.mean(), parameters.known_radius * extent);
-            known.any(|minimum| {
-                minimum.is_smooth
-                    && own.is_none_or(|own| !own.beats(context.archive().outcome(minimum.trial)))
-            })
-        };
+        let has_narrowed = extent < tuned::long_step() && !context.real_axes.is_empty();
+        // Among ripples, only a minimum that is very near can be the one that it is heading for.
+        let is_near = uses::returns() && has_narrowed && extent * need(context) < tuned::same_minimum();
+        let is_lower =
+            |minimum: &&Minimum| own.is_none_or(|own| !own.beats(context.archive().outcome(minimum.trial)));
+        let radius = tuned::deviations() * extent.max(tuned::same_minimum());
+        let known = is_near
+            .then(|| context.minima.near(context.archive(), run.cmaes.mean(), radius).find(is_lower))
+            .flatten();
+        // Where descents have failed, it may yet get lower than they did.
+        let (has_returned, is_known) = (known.is_some(), known.is_some_and(|minimum| minimum.is_smooth));
         let goal = |index| if best.index > index { 0.0 } else { best.value };
-        let is_hopeless = has_narrowed
-            && own
-                .is_some_and(|own| own.value - parameters.hope * root * run.cmaes.spread() > goal(own.index));
+        let is_hopeless = uses::giving_up()
+            && has_narrowed
+            && own.is_some_and(|own| {
+                own.value - tuned::deviations() * root * run.cmaes.spread() > goal(own.index)
+            });
         if goes_on && !is_known && !is_hopeless {
             return Ok(());
         }
         let Some(run) = self.run.take() else { return Ok(()) };
         self.failures += 1;
-        self.returns += usize::from(is_known);
-        self.trust = if is_known && run.since_lead.is_none() {
-            (self.trust * parameters.distrust).max(parameters.least_trust)
+        self.returns += usize::from(has_returned);
+        self.trust = if has_returned && !run.has_led {
+            self.trust * tuned::distrust()
         } else {
-            (self.trust / parameters.distrust).min(1.0)
+            (self.trust / tuned::distrust()).min(1.0)
         };
         match run.best.filter(|&trial| Some(trial) == context.best()) {
-            Some(trial) => context.hint(Hint::new(trial, extent)),
+            Some(trial) => context.send(Message::Descend(Hint::new(trial, extent))),
             None => Ok(()),
         }
     }
 }
 
 impl Strategy for Evolution {
-    fn weight(&self, shared: &Shared) -> f64 {
-        let (context, parameters, n) = (&shared.context, &PARAMETERS.evolution, shared.context.variables());
-        let (weights, may_begin) = match self.reach {
-            Reach::Box => (&parameters.box_weight, !context.is_opening),
-            Reach::Neighbourhood => (&parameters.neighbourhood_weight, context.minima.serial() > 0),
-        };
-        let is_rough = context.minima.is_rough();
-        if !may_begin || !is_rough && (context.trials as f64) < by_variables(&parameters.delay, n) {
-            return 0.0;
-        }
-        let since_lead = self.run.as_ref().and_then(|run| run.since_lead);
-        let need = if is_rough { 1.0 } else { context.ruggedness };
-        let weight = growing_weight(weights, context) * self.trust * need * lead_factor(since_lead, context);
-        if n <= PARAMETERS.stop.cuts.len() {
-            weight * fading((context.trials / context.width.isqrt() as u64) as f64, PARAMETERS.fade)
-        } else {
-            weight
-        }
+    fn prepare(&mut self, context: &mut Context) -> Result<f64, OutOfMemory> {
+        let n = context.variables() as f64;
+        // One worker learns first what a descent can do. Random points never meet an equality.
+        let has_waited = context.width > 1 || context.trials as f64 > tuned::evolution_delay() * n;
+        let is_of_use = has_waited && n > 1.0 && context.space.layout.equalities == 0;
+        Ok(if is_of_use { tuned::evolution_weight() * self.trust * need(context) } else { 0.0 })
     }
 
-    fn ask(&mut self, shared: &mut Shared, point: &mut [f64]) -> Result<Option<Request>, OutOfMemory> {
-        let context = &mut shared.context;
+    fn ask(&mut self, context: &mut Context, point: &mut [f64]) -> Result<Option<Request>, OutOfMemory> {
         if std::mem::replace(&mut self.serial, context.minima.serial()) != self.serial {
             (self.failures, self.returns, self.trials) = (0, 0, 0.0);
         }
@@ -173,8 +158,7 @@ impl Strategy for Evolution {
         Ok(Some(Request::new(run.first_ticket + ticket)))
     }
 
-    fn tell(&mut self, shared: &mut Shared, ticket: usize, trial: TrialId) -> Result<(), OutOfMemory> {
-        let context = &mut shared.context;
+    fn tell(&mut self, context: &mut Context, ticket: usize, trial: TrialId) -> Result<(), OutOfMemory> {
         let Some(run) = self.run.as_mut().filter(|run| ticket / TICKETS == run.first_ticket / TICKETS) else {
             return Ok(());
         };
@@ -184,28 +168,41 @@ impl Strategy for Evolution {
         if run.best.is_none_or(|best| outcome.beats(context.archive().outcome(best))) {
             run.best = Some(trial);
         }
-        let is_best = Some(trial) == context.best();
-        run.since_lead = if is_best { Some(0) } else { run.since_lead.map(|since| since + 1) };
-        // Where descents have failed, the run does better to go on by itself.
-        if !is_best || context.minima.is_rough() {
-            context.claim(trial);
+        run.trials += 1.0;
+        // Where a descent has found only a ripple, the run does better by itself, and the more so the
+        // more often it overtakes the descents.
+        if Some(trial) == context.best() && (!run.has_led || run.has_let_go) {
+            let time =
+                tuned::spell() * context.variables() as f64 + if run.has_led { run.trials } else { 0.0 };
+            let need =
+                if uses::holding() && context.minima.serial() > 0 { need(context).sqrt() } else { 0.0 };
+            (run.held_until, run.has_led, run.has_let_go) =
+                (context.trials + (need * time) as u64, true, false);
         }
         Ok(())
     }
 
-    fn is_settled(&self, shared: &Shared) -> bool {
-        let (context, parameters, n) = (&shared.context, &PARAMETERS.evolution, shared.context.variables());
+    fn hear(&mut self, _context: &Context, message: &Message) -> Result<(), OutOfMemory> {
+        if let (Some(run), &Message::Best(best)) = (&mut self.run, message) {
+            run.has_let_go |= run.best == Some(best);
+        }
+        Ok(())
+    }
+
+    fn holds(&self, context: &Context, best: TrialId) -> bool {
+        self.run.as_ref().is_some_and(|run| run.best == Some(best) && context.trials < run.held_until)
+    }
+
+    fn is_settled(&self, context: &Context) -> bool {
+        let n = context.variables();
         if self.run.as_ref().is_some_and(|run| run.best.is_some() && run.best == context.best()) {
             return false;
         }
         // Where the global search cannot cover the box, these runs are the evidence that nothing is left.
         let has_evidence = self.serial == context.minima.serial()
             && (self.returns > 0
-                || self.failures as f64 >= parameters.runs_before_stop * self.effort
-                || self.trials > parameters.trials_before_stop * self.effort * n as f64);
-        has_evidence
-            || self.reach == Reach::Neighbourhood
-            || n <= PARAMETERS.stop.cuts.len()
-            || context.best().is_none()
+                || self.failures as f64 >= tuned::stop_runs() * self.effort
+                || self.trials > tuned::longest() * self.effort * n as f64);
+        has_evidence || context.is_coverable() || context.best().is_none()
     }
 }

@@ -5,17 +5,21 @@
 //! widely, and unless it is smooth so do CMA-ES and a fresh descent. All that is repeated until it brings
 //! no further gain.
 
-use super::{Request, Shared, Strategy, growing_weight, lead_factor};
+use super::{Request, Strategy};
 use crate::linalg::norm;
-use crate::local::cmaes::{Cmaes, usual_lambda};
+use crate::local::cmaes::{Cmaes, MOST_COUPLED, usual_lambda};
 use crate::local::frame::Frame;
+use crate::parameters::{tuned, uses};
 use crate::search::auto::archive::TrialId;
-use crate::search::auto::context::{Context, Hint};
-use crate::search::auto::parameters::PARAMETERS;
+use crate::search::auto::context::Context;
+use crate::search::auto::message::{Hint, Message};
 use crate::sys::memory::OutOfMemory;
 
 /// The probes: along each of two directions, on both sides, at a distance and at a tenth of it.
 const PROBES: usize = 8;
+
+/// A tenth of the way, a parabola has risen by 0.01 of the whole and a kink by 0.1. This lies between.
+const KINK_RATIO: f64 = 0.03;
 
 #[derive(Default)]
 enum Stage {
@@ -41,22 +45,15 @@ pub struct Finish {
     /// The trial that the stage works from.
     base: TrialId,
     outstanding: usize,
-    /// The trials since the evolution last found the best trial of all, if it has.
-    since_lead: Option<usize>,
-}
-
-/// Whether the best trial has no descent, and awaits none.
-fn is_at_rest(shared: &Shared) -> bool {
-    let context = &shared.context;
-    context.unclaimed_best().is_none()
-        && !context.hints.iter().any(|hint| Some(hint.trial) == context.best())
-        && !shared.descents.runs().any(|run| run.holds_best(context))
+    /// The trial at which a descent last ended, unless one has been asked for since.
+    rest: Option<TrialId>,
+    /// The best trial of the evolution, if that was the best of all.
+    found: Option<TrialId>,
 }
 
 /// Points on both sides of `centre`, along random directions among the real axes that have room.
 fn probes(context: &mut Context, centre: &[f64]) -> Vec<Vec<f64>> {
-    let (distance, mut points) =
-        (PARAMETERS.finish.probe_distance * context.minima.scale_at(centre), Vec::new());
+    let (distance, mut points) = (tuned::fine() * context.minima.scale_at(centre), Vec::new());
     for _ in 0..PROBES / 4 {
         let direction = context.random.normals(centre.len());
         for step in [1.0, -1.0, 0.1, -0.1].map(|share| share * distance / norm(&direction)) {
@@ -76,7 +73,7 @@ fn probes(context: &mut Context, centre: &[f64]) -> Vec<Vec<f64>> {
 fn shows_kink(rises: &[f64], value: f64) -> bool {
     rises.chunks(4).any(|rises| {
         let (far, near) = (rises[0] + rises[1], rises[2] + rises[3]);
-        near.abs() > 1e3 * f64::EPSILON * value.abs() && near.abs() > PARAMETERS.finish.kink_ratio * far.abs()
+        near.abs() > tuned::roundings() * f64::EPSILON * value.abs() && near.abs() > KINK_RATIO * far.abs()
     })
 }
 
@@ -87,22 +84,24 @@ impl Finish {
         })
     }
 
+    fn descend(&mut self, context: &mut Context, hint: Hint) -> Result<(), OutOfMemory> {
+        (self.rest, self.found) = (None, None);
+        context.send(Message::Descend(hint))
+    }
+
     /// Ends the stage, and begins the next one.
     fn advance(&mut self, context: &mut Context, best: TrialId) -> Result<(), OutOfMemory> {
-        let (parameters, point) = (&PARAMETERS.finish, context.point(best));
+        let point = context.point(best);
         let Some(incumbent) = context.minima.incumbent() else { return Ok(()) };
         let (is_smooth, scale) = (incumbent.minimum.is_smooth, context.minima.scale_at(&point));
-        if incumbent.minimum.trial != best {
-            return context.hint(Hint::new(best, parameters.restart_radius * scale));
-        }
-        if std::mem::replace(&mut self.serial, incumbent.serial) != self.serial {
+        if std::mem::replace(&mut self.serial, incumbent.serial) != self.serial && self.found != Some(best) {
             (self.stage, self.passes) = (Stage::Done, 0);
         }
         self.base = best;
         self.stage = match self.stage {
             Stage::Done => {
                 (self.revision, self.passes) = (incumbent.revision, self.passes + 1);
-                let points = if is_smooth && context.real_axes.len() > 1 {
+                let points = if uses::kink_probes() && is_smooth && context.real_axes.len() > 1 {
                     probes(context, &point)
                 } else {
                     Vec::new()
@@ -113,37 +112,29 @@ impl Finish {
                 if shows_kink(&rises, context.best_outcome().value) {
                     context.minima.mark_rough(best);
                 }
-                let is_tiny = |&j: &usize| point[j].abs() + context.least_magnitude(j) < parameters.tiny;
-                if context.real_axes.iter().any(is_tiny) {
-                    context.hint(Hint::logarithmic(best))?;
+                let is_tiny = |&j: &usize| point[j].abs() + context.least_magnitude(j) < tuned::fine();
+                if uses::logarithms() && context.real_axes.iter().any(is_tiny) {
+                    self.descend(context, Hint::logarithmic(best))?;
                 }
                 Stage::Logarithms
             }
             Stage::Logarithms if context.minima.is_rough() && context.real_axes.len() > 1 => {
                 context.reserve_matrices(6)?;
                 // A descent that has stalled may have learnt a false shape, so every other pass does without.
-                let is_shaped = self.passes % 2 == 1 && context.real_axes.len() == point.len();
+                let is_shaped =
+                    uses::basin_shape() && self.passes % 2 == 1 && context.real_axes.len() == point.len();
                 let shape = incumbent
                     .directions
                     .clone()
-                    .filter(|_| is_shaped && point.len() <= PARAMETERS.cmaes.most_coupled)
+                    .filter(|_| is_shaped && point.len() <= MOST_COUPLED)
                     .and_then(Frame::new)
                     .or_else(|| context.natural_shape(&point));
                 let (sigma, lambda, seed) =
-                    (parameters.sigma * scale, usual_lambda(point.len()), context.random.bits());
-                self.since_lead = None;
-                Stage::Evolution(Box::new(Cmaes::new(
-                    &PARAMETERS.cmaes,
-                    &context.space,
-                    point,
-                    sigma,
-                    shape,
-                    lambda,
-                    seed,
-                )))
+                    (tuned::near() * scale, usual_lambda(point.len()), context.random.bits());
+                Stage::Evolution(Box::new(Cmaes::new(&context.space, point, sigma, shape, lambda, seed)))
             }
             Stage::Evolution(_) => {
-                context.hint(Hint::new(best, parameters.restart_radius * scale))?;
+                self.descend(context, Hint::new(best, tuned::same_minimum() * scale))?;
                 Stage::Restart
             }
             Stage::Logarithms | Stage::Restart => Stage::Done,
@@ -153,20 +144,18 @@ impl Finish {
 }
 
 impl Strategy for Finish {
-    fn weight(&self, shared: &Shared) -> f64 {
-        let (context, parameters) = (&shared.context, &PARAMETERS.finish);
-        if self.is_settled(shared) {
+    fn prepare(&mut self, context: &mut Context) -> Result<f64, OutOfMemory> {
+        Ok(if self.is_settled(context) {
             0.0
         } else if context.minima.is_rough() {
-            growing_weight(&parameters.rough_weight, context) * lead_factor(self.since_lead, context)
+            tuned::rough_weight()
         } else {
-            parameters.weight
-        }
+            tuned::check_weight()
+        })
     }
 
-    fn ask(&mut self, shared: &mut Shared, point: &mut [f64]) -> Result<Option<Request>, OutOfMemory> {
+    fn ask(&mut self, context: &mut Context, point: &mut [f64]) -> Result<Option<Request>, OutOfMemory> {
         loop {
-            let context = &mut shared.context;
             let ticket = match &mut self.stage {
                 Stage::Probes { points, asked, .. } => points.get(*asked).map(|probe| {
                     point.copy_from_slice(probe);
@@ -183,18 +172,17 @@ impl Strategy for Finish {
                 Some(best)
                     if ticket.is_none()
                         && self.outstanding == 0
-                        && is_at_rest(shared)
-                        && !self.is_settled(shared) =>
+                        && [self.rest, self.found].contains(&Some(best))
+                        && !self.is_settled(context) =>
                 {
-                    self.advance(&mut shared.context, best)?;
+                    self.advance(context, best)?;
                 }
                 _ => return Ok(ticket.map(Request::new)),
             }
         }
     }
 
-    fn tell(&mut self, shared: &mut Shared, ticket: usize, trial: TrialId) -> Result<(), OutOfMemory> {
-        let context = &mut shared.context;
+    fn tell(&mut self, context: &mut Context, ticket: usize, trial: TrialId) -> Result<(), OutOfMemory> {
         let (outcome, base) = (context.archive().outcome(trial), context.archive().outcome(self.base));
         self.outstanding -= 1;
         match &mut self.stage {
@@ -203,19 +191,29 @@ impl Strategy for Finish {
             }
             Stage::Evolution(cmaes) => {
                 cmaes.tell(ticket, outcome);
-                self.since_lead = if Some(trial) == context.best() {
-                    Some(0)
-                } else {
-                    self.since_lead.map(|since| since + 1)
-                };
-                context.claim(trial);
+                if Some(trial) == context.best() {
+                    self.found = Some(trial);
+                }
             }
             _ => {}
         }
         Ok(())
     }
 
-    fn is_settled(&self, shared: &Shared) -> bool {
-        matches!(self.stage, Stage::Done) && self.is_current(&shared.context)
+    fn hear(&mut self, context: &Context, message: &Message) -> Result<(), OutOfMemory> {
+        if let Message::Descended { to, .. } = *message
+            && Some(to) == context.best()
+        {
+            self.rest = Some(to);
+        }
+        Ok(())
+    }
+
+    fn holds(&self, _context: &Context, best: TrialId) -> bool {
+        self.found == Some(best)
+    }
+
+    fn is_settled(&self, context: &Context) -> bool {
+        matches!(self.stage, Stage::Done) && self.is_current(context)
     }
 }

@@ -6,16 +6,23 @@
 //! cut, which keeps the search dense; in finer levels only the best are; and those with `e c > t` are
 //! left to the descents.
 
-use super::{Request, Shared, Strategy};
+use super::{Request, Strategy};
 use crate::Options;
 use crate::linalg::distance_squared;
 use crate::local::random::Random;
+use crate::parameters::tuned;
 use crate::search::auto::archive::TrialId;
 use crate::search::auto::context::Context;
 use crate::search::auto::kd_tree::{CellId, KdTree, ROOT, corner};
-use crate::search::auto::parameters::PARAMETERS;
+use crate::search::auto::message::Message;
 use crate::search::auto::queue::Queue;
+use crate::search::auto::weights::coverage;
 use crate::sys::memory::{Grow, OutOfMemory};
+
+/// The `r` that leaves the evenness as it is.
+const USUAL_RELIABILITY: f64 = 3.0;
+/// Keeps the levels few in many variables.
+const LEAST_EVENNESS: f64 = 1e-4;
 
 /// The leaves of one size.
 #[derive(Default)]
@@ -37,23 +44,27 @@ pub struct Global {
     /// The cell last fetched ahead.
     fetched: CellId,
     seed: u64,
+    weight: f64,
+    /// Per function: the steepest slope between the halves of a cell.
+    slopes: Vec<f64>,
 }
 
 impl Global {
     pub fn new(context: &Context, options: &Options) -> Self {
-        let parameters = &PARAMETERS.global;
-        let boost = if options.r > 0.0 { (options.r / parameters.usual_reliability).min(1e3) } else { 1.0 };
-        let evenness = parameters.evenness
-            * libm::pow(parameters.evenness_per_variable * boost, context.variables() as f64);
+        let boost = if options.r > 0.0 { (options.r / USUAL_RELIABILITY).min(1e3) } else { 1.0 };
+        let evenness =
+            tuned::evenness() * libm::pow(tuned::evenness_per_variable() * boost, context.variables() as f64);
         let (levels, turns) = Default::default();
         let seed = if options.seed == 0 { 0 } else { Random::new(options.seed).bits() };
         Self {
             levels,
             turns,
             coarsest: 0,
-            evenness: evenness.clamp(parameters.least_evenness, 1.0),
+            evenness: evenness.clamp(LEAST_EVENNESS, 1.0),
             fetched: ROOT,
             seed,
+            weight: coverage(context),
+            slopes: Vec::new(),
         }
     }
 
@@ -112,8 +123,7 @@ impl Global {
             if let Some(empty) = halves.into_iter().find(|&half| context.tree.best(half).is_none()) {
                 return Ok(empty);
             }
-            context.cuts += 1;
-            nominate(context, halves[0])?;
+            context.send(Message::Cut(halves[0]))?;
         }
         Ok(ROOT)
     }
@@ -121,7 +131,7 @@ impl Global {
     /// Writes the fractions of a point for an empty leaf: across the cut from the other half's first
     /// trial, and on the far side from it along every other axis.
     fn place(&self, tree: &KdTree, leaf: CellId, point: &mut [f64]) {
-        let (parameters, level) = (&PARAMETERS.global, tree.level(leaf));
+        let level = tree.level(leaf);
         if leaf == ROOT {
             // A third stays a third or two of every smaller cell, and so never lies on a cut.
             let mut random = Random::new(self.seed);
@@ -141,31 +151,16 @@ impl Global {
             let offset = if axis == cut {
                 offset.clamp(-0.25, 0.25) + if leaf > other { 1.0 } else { -1.0 }
             } else {
-                (parameters.offset + parameters.jitter * (random.uniform() - 0.5)).copysign(-offset)
+                (tuned::offset() * (0.5 + random.uniform())).copysign(-offset)
             };
             *u = corner + side * (0.5 + offset);
         }
-        // A minimum in a corner has the least basin to be found by, and concave functions have theirs there.
-        let in_corner = point.iter().enumerate().all(|(axis, u)| u.min(1.0 - u) < sides(axis));
-        if in_corner && level >= (2 * point.len()).max(parameters.corner_level) {
-            point.iter_mut().for_each(|u| *u = f64::from(*u > 0.5));
-        }
-    }
-}
-
-/// Makes the better of a leaf and its other half a candidate for a descent. A tie marks a plateau.
-fn nominate(context: &mut Context, leaf: CellId) -> Result<(), OutOfMemory> {
-    let (tree, other) = (&context.tree, context.tree.other_half(leaf));
-    match tree.outcome(leaf).rank(tree.outcome(other)) {
-        std::cmp::Ordering::Less => context.candidates.push(leaf, tree.outcome(leaf)),
-        std::cmp::Ordering::Equal => Ok(()),
-        std::cmp::Ordering::Greater => context.candidates.push(other, tree.outcome(other)),
     }
 }
 
 /// Takes the slopes between a trial and the best one of the other half.
-fn measure_slopes(context: &mut Context, trial: TrialId, half: CellId) {
-    let (archive, slopes) = (&context.tree.archive, &mut context.slopes);
+fn measure_slopes(slopes: &mut Vec<f64>, context: &Context, trial: TrialId, half: CellId) {
+    let archive = context.archive();
     let Some(other) = context.tree.best(context.tree.other_half(half)) else { return };
     let distance = distance_squared(archive.point(trial), archive.point(other)).sqrt();
     for (function, (a, b)) in archive.values(trial).iter().zip(archive.values(other)).enumerate() {
@@ -177,12 +172,11 @@ fn measure_slopes(context: &mut Context, trial: TrialId, half: CellId) {
 }
 
 impl Strategy for Global {
-    fn weight(&self, _shared: &Shared) -> f64 {
-        1.0
+    fn prepare(&mut self, _context: &mut Context) -> Result<f64, OutOfMemory> {
+        Ok(self.weight)
     }
 
-    fn ask(&mut self, shared: &mut Shared, point: &mut [f64]) -> Result<Option<Request>, OutOfMemory> {
-        let context = &mut shared.context;
+    fn ask(&mut self, context: &mut Context, point: &mut [f64]) -> Result<Option<Request>, OutOfMemory> {
         let leaf = self.empty_leaf(context)?;
         self.level(context.tree.level(leaf)).waiting.try_push(leaf)?;
         self.place(&context.tree, leaf, point);
@@ -192,18 +186,23 @@ impl Strategy for Global {
         Ok(Some(Request { ticket: leaf as usize, cell: Some(leaf) }))
     }
 
-    fn tell(&mut self, shared: &mut Shared, ticket: usize, trial: TrialId) -> Result<(), OutOfMemory> {
-        let context = &mut shared.context;
+    fn tell(&mut self, context: &mut Context, ticket: usize, trial: TrialId) -> Result<(), OutOfMemory> {
         if ticket as CellId == ROOT {
             return Ok(());
         }
-        context.cuts += 1;
-        measure_slopes(context, trial, ticket as CellId);
-        nominate(context, ticket as CellId)
+        measure_slopes(&mut self.slopes, context, trial, ticket as CellId);
+        context.send(Message::Cut(ticket as CellId))
     }
 
-    fn observe(&mut self, shared: &Shared, trial: TrialId, leaf: CellId) -> Result<(), OutOfMemory> {
-        let tree = &shared.context.tree;
-        if tree.best(leaf) == Some(trial) { self.queue(tree, leaf) } else { Ok(()) }
+    fn hear(&mut self, context: &Context, message: &Message) -> Result<(), OutOfMemory> {
+        if let Message::Improved(leaf) = *message { self.queue(&context.tree, leaf) } else { Ok(()) }
+    }
+
+    fn earns_by_leading(&self) -> bool {
+        false
+    }
+
+    fn slope(&self, function: usize) -> f64 {
+        self.slopes.get(function).copied().unwrap_or(0.0)
     }
 }

@@ -3,10 +3,12 @@
 //! An integer moves to the next value, and a category to any other. Where there are real variables too, a
 //! move is judged only after a descent has fitted them to it. Once few points are left, it takes them in order.
 
-use super::{Request, Shared, Strategy, fading};
+use super::{Request, Strategy};
+use crate::parameters::tuned;
 use crate::search::auto::archive::TrialId;
-use crate::search::auto::context::{Context, Hint};
-use crate::search::auto::parameters::PARAMETERS;
+use crate::search::auto::context::Context;
+use crate::search::auto::message::{Hint, Message};
+use crate::search::auto::weights::{AT_ONCE, fading};
 use crate::sys::memory::OutOfMemory;
 
 /// An axis, and its new coordinate.
@@ -23,17 +25,16 @@ pub struct Lattice {
     asked: usize,
     /// The number of the next point in the order of all.
     next_in_order: u64,
-}
-
-/// Whether the other strategies find no new point of a box that has only discrete variables.
-fn is_running_out(context: &Context) -> bool {
-    context.real_axes.is_empty() && context.repeats >= PARAMETERS.lattice.most_repeats
+    /// The number of different points when the strategies were last stuck.
+    stuck_at: u64,
+    /// The moves that await their descents.
+    awaited: Vec<TrialId>,
 }
 
 fn moves_from(context: &mut Context, point: &[f64]) -> Vec<Move> {
     let mut moves = Vec::new();
     for (j, axis) in context.space.axes.iter().enumerate().filter(|(_, axis)| !axis.is_real()) {
-        let (level, count) = (axis.level(point[j]), axis.levels.min(PARAMETERS.lattice.most_choices));
+        let (level, count) = (axis.level(point[j]), axis.levels.min(64.0));
         let levels: Vec<f64> = if axis.is_ordered {
             vec![level - 1.0, level + 1.0]
         } else {
@@ -47,25 +48,39 @@ fn moves_from(context: &mut Context, point: &[f64]) -> Vec<Move> {
     moves
 }
 
+impl Lattice {
+    /// Whether the other strategies find no new point of a box that has only discrete variables.
+    fn is_running_out(&self, context: &Context) -> bool {
+        context.real_axes.is_empty() && self.stuck_at > 0 && self.stuck_at == context.archive().distinct()
+    }
+}
+
 impl Strategy for Lattice {
-    fn weight(&self, shared: &Shared) -> f64 {
-        let (context, parameters) = (&shared.context, &PARAMETERS.lattice);
-        if is_running_out(context) {
-            f64::from(u32::MAX)
-        } else if context.real_axes.len() == context.variables() || context.minima.serial() == 0 {
+    fn prepare(&mut self, context: &mut Context) -> Result<f64, OutOfMemory> {
+        Ok(if self.is_running_out(context) {
+            AT_ONCE
+        } else if context.minima.serial() == 0 {
             0.0
-        } else if !self.is_settled(shared) {
+        } else if !self.is_settled(context) {
             // A move that awaits its descent goes first.
-            if context.hints.len() < context.width { parameters.weight } else { 0.0 }
+            if self.awaited.len() <= context.width { tuned::lattice_weight() } else { 0.0 }
         } else {
-            parameters.pair_weight
+            tuned::pair_weight()
                 * fading(self.asked as f64, (self.moves.len() * self.moves.len()) as f64 + 1.0)
-        }
+        })
     }
 
-    fn ask(&mut self, shared: &mut Shared, point: &mut [f64]) -> Result<Option<Request>, OutOfMemory> {
-        let context = &mut shared.context;
-        if is_running_out(context) {
+    fn hear(&mut self, context: &Context, message: &Message) -> Result<(), OutOfMemory> {
+        match *message {
+            Message::Stuck => self.stuck_at = context.archive().distinct(),
+            Message::Descended { from, .. } => self.awaited.retain(|&trial| trial != from),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn ask(&mut self, context: &mut Context, point: &mut [f64]) -> Result<Option<Request>, OutOfMemory> {
+        if self.is_running_out(context) {
             let mut rest = self.next_in_order;
             for (y, axis) in point.iter_mut().zip(&context.space.axes) {
                 (*y, rest) =
@@ -88,18 +103,16 @@ impl Strategy for Lattice {
         Ok(Some(Request::new(single.is_some().into())))
     }
 
-    fn tell(&mut self, shared: &mut Shared, ticket: usize, trial: TrialId) -> Result<(), OutOfMemory> {
-        let context = &mut shared.context;
+    fn tell(&mut self, context: &mut Context, ticket: usize, trial: TrialId) -> Result<(), OutOfMemory> {
         if ticket == 1 && !context.real_axes.is_empty() {
-            context.hint(Hint::new(trial, PARAMETERS.lattice.radius))
+            self.awaited.push(trial);
+            context.send(Message::Descend(Hint { drops: 8, ..Hint::new(trial, tuned::long_step()) }))
         } else {
             Ok(())
         }
     }
 
-    fn is_settled(&self, shared: &Shared) -> bool {
-        let context = &shared.context;
-        context.real_axes.len() == context.variables()
-            || self.serial == context.minima.serial() && self.asked >= self.moves.len()
+    fn is_settled(&self, context: &Context) -> bool {
+        self.serial == context.minima.serial() && self.asked >= self.moves.len()
     }
 }

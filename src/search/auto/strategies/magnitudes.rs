@@ -3,12 +3,16 @@
 //! A box often reaches from zero to far beyond the answer. Even sampling then sees only a plateau, or
 //! only the largest values, and misses all that happens in the first thousandth of the side.
 
-use super::{Request, Shared, Strategy};
+use super::{Request, Strategy};
+use crate::parameters::tuned;
 use crate::problem::Outcome;
 use crate::search::auto::archive::TrialId;
-use crate::search::auto::context::{Context, Hint};
-use crate::search::auto::parameters::PARAMETERS;
+use crate::search::auto::context::Context;
+use crate::search::auto::message::{Hint, Message};
 use crate::sys::memory::OutOfMemory;
+
+/// The factor from one probe to the next.
+const DECADE: f64 = 0.1;
 
 /// The probes along one axis, on one side of zero; or of all real variables at once.
 struct Ray {
@@ -45,31 +49,27 @@ impl Magnitudes {
         for &axis in &context.real_axes {
             let bounds = [context.space.axes[axis].lower, context.space.axes[axis].upper];
             for bound in bounds.into_iter().filter(|&bound| bound != 0.0) {
-                let y = bound * PARAMETERS.magnitudes.ratio;
+                let y = bound * DECADE;
                 self.rays.push(Some(Ray::new(Some(axis), y)));
             }
         }
         if context.real_axes.len() > 1 {
-            self.rays.push(Some(Ray::new(None, PARAMETERS.magnitudes.ratio)));
+            self.rays.push(Some(Ray::new(None, DECADE)));
         }
         self.remaining = self.rays.len();
     }
 }
 
 impl Strategy for Magnitudes {
-    fn weight(&self, shared: &Shared) -> f64 {
-        if self.is_settled(shared) {
-            0.0
-        } else {
-            PARAMETERS.magnitudes.weight * shared.context.variables() as f64
-        }
+    fn prepare(&mut self, context: &mut Context) -> Result<f64, OutOfMemory> {
+        Ok(if self.is_settled(context) { 0.0 } else { tuned::check_weight() })
     }
 
-    fn ask(&mut self, shared: &mut Shared, point: &mut [f64]) -> Result<Option<Request>, OutOfMemory> {
+    fn ask(&mut self, context: &mut Context, point: &mut [f64]) -> Result<Option<Request>, OutOfMemory> {
         if self.remaining == 0
-            && let Some(best) = shared.context.best()
+            && let Some(best) = context.best()
         {
-            self.begin(&shared.context, best);
+            self.begin(context, best);
         }
         let free = self
             .rays
@@ -80,28 +80,27 @@ impl Strategy for Magnitudes {
         point.copy_from_slice(&self.point);
         match ray.axis {
             Some(axis) => point[axis] = ray.y,
-            None => shared.context.real_axes.iter().for_each(|&axis| point[axis] *= ray.y),
+            None => context.real_axes.iter().for_each(|&axis| point[axis] *= ray.y),
         }
         ray.is_outstanding = true;
         Ok(Some(Request::new(ticket)))
     }
 
-    fn tell(&mut self, shared: &mut Shared, ticket: usize, trial: TrialId) -> Result<(), OutOfMemory> {
-        let (context, parameters) = (&mut shared.context, &PARAMETERS.magnitudes);
+    fn tell(&mut self, context: &mut Context, ticket: usize, trial: TrialId) -> Result<(), OutOfMemory> {
         let (Some(ray), Some(base)) = (&mut self.rays[ticket], self.outcome) else { return Ok(()) };
         let outcome = context.archive().outcome(trial);
         if Some(trial) == context.best() {
-            context.hint(Hint::logarithmic(trial))?;
+            context.send(Message::Descend(Hint::logarithmic(trial)))?;
         }
         // Nearer to zero nothing more happens once the value has levelled off above the minimum's.
         let excess = if outcome.index == base.index { outcome.value - base.value } else { outcome.value };
         let is_level = outcome.index == ray.last.index
-            && (outcome.value - ray.last.value).abs() <= parameters.level * excess;
-        let least = ray.axis.map_or(parameters.least * context.minima.unit(), |axis| {
-            context.least_magnitude(axis) * parameters.ratio
-        });
-        let is_second = ray.y.abs() < 1.5 * parameters.ratio * parameters.ratio;
-        (ray.y, ray.last, ray.is_outstanding) = (ray.y * parameters.ratio, outcome, false);
+            && (outcome.value - ray.last.value).abs() <= tuned::level() * excess;
+        let least = ray
+            .axis
+            .map_or(tuned::polish() * context.minima.unit(), |axis| context.least_magnitude(axis) * DECADE);
+        let is_second = ray.y.abs() < 1.5 * DECADE * DECADE;
+        (ray.y, ray.last, ray.is_outstanding) = (ray.y * DECADE, outcome, false);
         if is_level && is_second && base.beats(outcome) || ray.y.abs() < least {
             self.rays[ticket] = None;
             self.remaining -= 1;
@@ -109,7 +108,7 @@ impl Strategy for Magnitudes {
         Ok(())
     }
 
-    fn is_settled(&self, shared: &Shared) -> bool {
-        self.remaining == 0 && self.serial == shared.context.minima.serial()
+    fn is_settled(&self, context: &Context) -> bool {
+        self.remaining == 0 && self.serial == context.minima.serial()
     }
 }

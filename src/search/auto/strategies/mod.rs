@@ -1,46 +1,39 @@
 //! The strategies. To add one, implement [`Strategy`] in a file of its own, declare that here, and put
-//! it into the list in [`all`].
+//! it into the list in [`all`]. A strategy knows no other: it reads the context, and hears messages.
 
+mod descents;
 mod evolution;
 mod finish;
 mod global;
 mod lattice;
-mod leader;
 mod lines;
 mod magnitudes;
-mod multistart;
 mod opening;
 mod trend;
 
 use super::archive::TrialId;
 use super::context::Context;
-use super::descents::Descents;
 use super::kd_tree::CellId;
-use super::parameters::{PARAMETERS, by_variables};
+use super::message::Message;
 use crate::Options;
+use crate::parameters::uses;
 use crate::sys::memory::OutOfMemory;
 
-/// The strategies of one search. Of two that are owed the same, the later goes first.
+/// The strategies of one search, the global search first. Of two that are owed the same, the later goes first.
 pub fn all(context: &Context, options: &Options) -> Vec<Box<dyn Strategy>> {
-    vec![
-        Box::new(global::Global::new(context, options)),
-        Box::new(evolution::Evolution::new(evolution::Reach::Box, options)),
-        Box::new(evolution::Evolution::new(evolution::Reach::Neighbourhood, options)),
-        Box::new(magnitudes::Magnitudes::default()),
-        Box::new(lattice::Lattice::default()),
-        Box::new(lines::Lines::default()),
-        Box::new(multistart::Multistart::default()),
-        Box::new(leader::Leader),
-        Box::new(opening::Opening::default()),
-        Box::new(trend::Trend::new(context)),
-        Box::new(finish::Finish::default()),
-    ]
-}
-
-/// What the strategies have in common.
-pub struct Shared {
-    pub context: Context,
-    pub descents: Descents,
+    let has_lattice = context.real_axes.len() < context.variables();
+    let all: [(bool, Box<dyn Strategy>); _] = [
+        (true, Box::new(global::Global::new(context, options))),
+        (uses::evolution(), Box::new(evolution::Evolution::new(options))),
+        (uses::magnitudes(), Box::new(magnitudes::Magnitudes::default())),
+        (uses::lines(), Box::new(lines::Lines::default())),
+        (true, Box::new(descents::Descents::default())),
+        (uses::opening(), Box::new(opening::Opening::new(context))),
+        (uses::trend(), Box::new(trend::Trend::new(context))),
+        (uses::finish(), Box::new(finish::Finish::default())),
+        (has_lattice && uses::lattice(), Box::new(lattice::Lattice::default())),
+    ];
+    all.into_iter().filter_map(|(is_used, strategy)| is_used.then_some(strategy)).collect()
 }
 
 /// Goes with a point that a strategy asks for.
@@ -57,51 +50,44 @@ impl Request {
     }
 }
 
-/// One way to choose points. Whatever it finds is archived, and a new best trial gets a descent unless
-/// the strategy [claims](Context::claim) it.
+/// One way to choose points. Whatever it finds is archived, and a new best trial gets a descent once no
+/// strategy holds it.
 pub trait Strategy: Send {
-    /// Its claim on the trials for now, where the global search's is 1. With 0 it is not asked.
-    fn weight(&self, shared: &Shared) -> f64;
+    /// Works out what it can do next, and returns its weight: its claim on the trials for now, against the
+    /// other strategies'. With 0 it is not asked.
+    fn prepare(&mut self, context: &mut Context) -> Result<f64, OutOfMemory>;
 
     /// Writes a point, unless it has none for now. The point is moved into the box and rounded for it.
     /// Any number may be outstanding. Its coordinates are those of `context.space`, whose axes have
     /// length 1 but need not start at 0. Random numbers come from `context.random`.
-    fn ask(&mut self, shared: &mut Shared, point: &mut [f64]) -> Result<Option<Request>, OutOfMemory>;
+    fn ask(&mut self, context: &mut Context, point: &mut [f64]) -> Result<Option<Request>, OutOfMemory>;
 
     /// Takes the trial at one of its points, once for each. It is undefined if its values are overdue.
     /// Only a best trial is sure to [keep its point](super::archive::Archive::has_point) after this call.
-    fn tell(&mut self, _shared: &mut Shared, _ticket: usize, _trial: TrialId) -> Result<(), OutOfMemory> {
+    fn tell(&mut self, context: &mut Context, ticket: usize, trial: TrialId) -> Result<(), OutOfMemory>;
+
+    /// Takes a message from any strategy, or from the scheduler.
+    fn hear(&mut self, _context: &Context, _message: &Message) -> Result<(), OutOfMemory> {
         Ok(())
     }
 
-    /// Sees any strategy's trial as it enters its leaf of the tree.
-    fn observe(&mut self, _shared: &Shared, _trial: TrialId, _leaf: CellId) -> Result<(), OutOfMemory> {
-        Ok(())
+    /// Whether it is still at work from the best trial, so that a descent from there would be wasted.
+    fn holds(&self, _context: &Context, _best: TrialId) -> bool {
+        false
+    }
+
+    /// Whether its weight rises when it finds the best trial.
+    fn earns_by_leading(&self) -> bool {
+        true
     }
 
     /// Whether it has done what it must before the search ends.
-    fn is_settled(&self, _shared: &Shared) -> bool {
+    fn is_settled(&self, _context: &Context) -> bool {
         true
     }
-}
 
-/// The entry of a table of weights by variables. Beyond the table it grows with their number, since
-/// the global search achieves ever less.
-fn growing_weight(table: &[f64], context: &Context) -> f64 {
-    let n = context.variables();
-    let weight = by_variables(table, n) * (n as f64 / table.len() as f64).clamp(1.0, PARAMETERS.most_growth);
-    if context.space.equalities > 0 { weight * PARAMETERS.equality_discount } else { weight }
-}
-
-/// The factor on the weight of a run that found the best trial of all so many of its trials ago.
-fn lead_factor(since_lead: Option<usize>, context: &Context) -> f64 {
-    let memory = PARAMETERS.lead_memory * context.variables().max(context.width) as f64;
-    since_lead.map_or(1.0, |since| 1.0 + PARAMETERS.lead_boost * fading(since as f64, memory))
-}
-
-/// About 1 up to `onset`, and falling as `(onset / count)^1.5` far beyond. Costly strategies fade so, which
-/// keeps the time per trial down in a long search: its first trials are the ones that cost hours.
-fn fading(count: f64, onset: f64) -> f64 {
-    let ratio = 1.0 + count / onset;
-    (ratio * ratio.sqrt()).recip()
+    /// The steepest slope of a function that it has measured, per side of the box.
+    fn slope(&self, _function: usize) -> f64 {
+        0.0
+    }
 }

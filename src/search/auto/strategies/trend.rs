@@ -1,14 +1,21 @@
 //! The bowl that fits the global search's trials best. Ripples average out of it, so where they lie
 //! on a funnel, its bottom is near the deepest of them.
 
-use super::{Request, Shared, Strategy};
+use super::{Request, Strategy};
 use crate::linalg::{Cholesky, Matrix, add_scaled};
+use crate::parameters::tuned;
 use crate::problem::Outcome;
 use crate::search::auto::archive::TrialId;
-use crate::search::auto::context::{Context, Hint};
-use crate::search::auto::kd_tree::{CellId, ROOT};
-use crate::search::auto::parameters::PARAMETERS;
+use crate::search::auto::context::Context;
+use crate::search::auto::kd_tree::ROOT;
+use crate::search::auto::message::Message;
+use crate::search::auto::weights::AT_ONCE;
 use crate::sys::memory::OutOfMemory;
+
+/// Beyond this many variables the global search makes too few trials for a fit.
+const MOST_VARIABLES: usize = 40;
+/// After this many trials the fit is left alone, which bounds its time.
+const MOST_TRIALS: usize = 1 << 15;
 
 /// The normal equations of a least-squares fit by `a + sum(b[i] u[i] + c[i] u[i]^2)`, to the trials
 /// of the highest index so far that were the first in their cells.
@@ -26,7 +33,7 @@ pub struct Trend {
 impl Trend {
     /// A fit to no trials. In one variable it never guesses: the global search is quicker.
     pub fn new(context: &Context) -> Self {
-        let is_used = (2..=PARAMETERS.trend.most_variables).contains(&context.variables());
+        let is_used = (2..=MOST_VARIABLES).contains(&context.variables());
         let size = if is_used { 2 * context.variables() + 1 } else { 1 };
         Self {
             products: Matrix::zeros(size, size),
@@ -34,7 +41,7 @@ impl Trend {
             terms: vec![1.0; size],
             base: Outcome::UNDEFINED,
             count: 0,
-            due: if is_used { PARAMETERS.trend.first_guess * (size + 8) } else { usize::MAX },
+            due: if is_used { tuned::first_guess() as usize * (size + 8) } else { usize::MAX },
         }
     }
 
@@ -50,31 +57,31 @@ impl Trend {
 }
 
 impl Strategy for Trend {
-    fn weight(&self, _shared: &Shared) -> f64 {
-        if self.count >= self.due { PARAMETERS.trend.weight } else { 0.0 }
+    fn prepare(&mut self, _context: &mut Context) -> Result<f64, OutOfMemory> {
+        Ok(if self.count >= self.due { AT_ONCE } else { 0.0 })
     }
 
-    fn ask(&mut self, shared: &mut Shared, point: &mut [f64]) -> Result<Option<Request>, OutOfMemory> {
+    fn ask(&mut self, context: &mut Context, point: &mut [f64]) -> Result<Option<Request>, OutOfMemory> {
         self.due = self.count + self.count / 2;
-        Ok(self.guess(&shared.context, point).map(|()| Request::new(0)))
+        Ok(self.guess(context, point).map(|()| Request::new(0)))
     }
 
-    fn tell(&mut self, shared: &mut Shared, _ticket: usize, trial: TrialId) -> Result<(), OutOfMemory> {
-        let context = &mut shared.context;
-        if context.lower_within(trial, ROOT, PARAMETERS.trend.clearance).0.is_some() {
+    fn tell(&mut self, context: &mut Context, _ticket: usize, trial: TrialId) -> Result<(), OutOfMemory> {
+        if context.lower_within(trial, ROOT, tuned::near()).0.is_some() {
             Ok(())
         } else {
-            context.hint(Hint::new(trial, PARAMETERS.descents.start_radius))
+            context.send(Message::Descend(context.near(trial)))
         }
     }
 
-    fn observe(&mut self, shared: &Shared, trial: TrialId, leaf: CellId) -> Result<(), OutOfMemory> {
-        let (tree, outcome) = (&shared.context.tree, shared.context.archive().outcome(trial));
-        if self.due > PARAMETERS.trend.most_trials || tree.members(leaf).nth(1).is_some() {
+    fn hear(&mut self, context: &Context, message: &Message) -> Result<(), OutOfMemory> {
+        let (&Message::Improved(leaf), tree) = (message, &context.tree) else { return Ok(()) };
+        let (Some(trial), outcome) = (tree.best(leaf), tree.outcome(leaf)) else { return Ok(()) };
+        if self.due > MOST_TRIALS || tree.members(leaf).nth(1).is_some() {
             return Ok(());
         }
         if outcome.index > self.base.index {
-            *self = Self { base: outcome, ..Self::new(&shared.context) };
+            *self = Self { base: outcome, ..Self::new(context) };
         }
         if outcome.index >= self.base.index.max(1) {
             self.count += 1;

@@ -5,13 +5,17 @@ use crate::linalg::Matrix;
 use crate::local::descent::{Descent, Status};
 use crate::local::frame::Frame;
 use crate::local::sqp::Sqp;
-use crate::local::trust_region::TrustRegion;
+use crate::local::trust_region::{TrustRegion, capacity};
+use crate::parameters::{tuned, uses};
 use crate::problem::Outcome;
 use crate::search::auto::archive::TrialId;
-use crate::search::auto::context::{Context, Hint};
+use crate::search::auto::context::Context;
 use crate::search::auto::kd_tree::ROOT;
+use crate::search::auto::message::Hint;
 use crate::search::auto::minima::Minimum;
-use crate::search::auto::parameters::{PARAMETERS, by_variables};
+
+/// Where the constraints times the cube of the variables exceed this, interpolation would take too long.
+const MOST_MODEL_WORK: usize = 50_000;
 
 /// How readily a descent is dropped.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,8 +24,6 @@ pub enum Resolve {
     Tentative { drops: u8 },
     /// Never.
     Firm,
-    /// Never, and it gets its trials from the same strategy as the best descent.
-    Urgent,
 }
 
 pub struct Run {
@@ -29,7 +31,8 @@ pub struct Run {
     uses_differences: bool,
     chart: Chart,
     pub resolve: Resolve,
-    /// Its best trial.
+    /// Its first trial, and its best.
+    pub start: TrialId,
     pub best: TrialId,
     /// None once a trial has come in, until it has been worked out anew.
     pub status: Option<Status>,
@@ -45,30 +48,21 @@ pub struct Run {
 impl Run {
     /// The descent from a hint, and the number of looks that it took to gather the trials nearby.
     pub fn new(context: &Context, hint: Hint, resolve: Resolve) -> (Self, u32) {
-        let (parameters, n, trial) = (&PARAMETERS.descents, context.real_axes.len(), hint.trial);
+        let (n, trial) = (context.real_axes.len(), hint.trial);
         let chart = Chart::new(context, trial, hint.is_logarithmic);
         let centre = chart.sample(context, trial);
-        let radius =
-            hint.radius.max(10.0 * chart.space.tolerance(&centre.point)).min(parameters.widest_radius);
-        let most = if centre.residuals.is_empty() {
-            parameters.most_interpolated
-        } else {
-            parameters.most_interpolated_residuals
-        };
-        let uses_differences =
-            n > most || (context.space.constraints * n * n * n) as f64 > parameters.most_model_work;
+        let radius = hint.radius.max(10.0 * chart.space.tolerance(&centre.point)).min(tuned::wide());
+        // Residuals have linear models, which need fewer samples.
+        let most = tuned::few_variables() as usize * if centre.residuals.is_empty() { 1 } else { 2 };
+        let uses_differences = n > most || context.space.layout.constraints * n * n * n > MOST_MODEL_WORK;
         let (descent, looks): (Box<dyn Descent>, _) = if uses_differences {
-            (Box::new(Sqp::new(&PARAMETERS.sqp, centre, Matrix::scalar(n, radius))), 0)
+            (Box::new(Sqp::new(centre, Matrix::scalar(n, radius))), 0)
         } else {
-            let reach = if hint.is_logarithmic { 0.0 } else { parameters.gathering * radius };
+            let reach = if hint.is_logarithmic { 0.0 } else { tuned::far_radii() * radius };
             let is_alike = |other| context.agree(trial, other, true);
-            let (nearby, looks) =
-                context.tree.nearest(trial, PARAMETERS.trust_region.capacity(&centre), reach, is_alike);
+            let (nearby, looks) = context.tree.nearest(trial, capacity(&centre), reach, is_alike);
             let nearby = nearby.into_iter().map(|other| chart.sample(context, other));
-            (
-                Box::new(TrustRegion::new(&PARAMETERS.trust_region, centre, Frame::round(n, radius), nearby)),
-                looks,
-            )
+            (Box::new(TrustRegion::new(centre, Frame::round(n, radius), nearby)), looks)
         };
         let (status, is_cut_short, outstanding, trials, is_polishing) = Default::default();
         (
@@ -77,6 +71,7 @@ impl Run {
                 uses_differences,
                 chart,
                 resolve,
+                start: trial,
                 best: trial,
                 status,
                 is_cut_short,
@@ -102,20 +97,14 @@ impl Run {
     }
 
     /// Whether its best trial is the best of all.
-    pub fn holds_best(&self, context: &Context) -> bool {
-        Some(self.best) == context.best()
-    }
-
-    /// Whether it holds the best trial of all, or must be served as if it did.
     pub fn is_leading(&self, context: &Context) -> bool {
-        self.holds_best(context) || self.resolve == Resolve::Urgent
+        Some(self.best) == context.best()
     }
 
     /// How far it is from its minimum, over the distance from which it only adds digits.
     pub fn remoteness(&self, context: &Context) -> f64 {
         let centre = &self.descent.centre().point;
-        self.descent.remaining()
-            / (by_variables(&PARAMETERS.descents.close, centre.len()) * context.minima.scale_at(centre))
+        self.descent.remaining() / (tuned::close() * context.minima.scale_at(centre))
     }
 
     pub fn is_close(&self, context: &Context) -> bool {
@@ -125,12 +114,11 @@ impl Run {
     /// Whether it may still end below the best trial, or meet a constraint that the best one meets.
     pub fn may_win(&self, context: &Context, drops: u8) -> bool {
         let (best, centre) = (context.best_outcome(), self.descent.centre());
-        let prospect =
-            (0..drops).fold(self.descent.prospect(), |prospect, _| PARAMETERS.descents.doubt * prospect);
+        let prospect = (0..drops).fold(self.descent.prospect(), |prospect, _| tuned::doubt() * prospect);
         if context.space.is_relaxable && !context.space.is_feasible(centre.outcome) {
             // Outside, the objective is likely to rise, so it is a fair bound.
             let objective =
-                centre.values.get(context.space.constraints).copied().unwrap_or(f64::NEG_INFINITY);
+                centre.values.get(context.space.layout.constraints).copied().unwrap_or(f64::NEG_INFINITY);
             return !context.space.is_feasible(best) || objective - prospect <= best.value;
         }
         centre.outcome.value - prospect <= if best.index > centre.outcome.index { 0.0 } else { best.value }
@@ -149,26 +137,26 @@ impl Run {
 
     /// The workers that it can count on.
     fn workers(&self, context: &Context) -> usize {
-        let share = |share: f64| (share * context.width as f64).ceil() as usize;
         if self.is_leading(context) {
-            share(PARAMETERS.descents.leading_workers)
+            (tuned::leading_workers() * context.width as f64).ceil() as usize
         } else {
-            share(PARAMETERS.descents.other_workers).min(context.real_axes.len())
+            context.width.isqrt().min(context.real_axes.len())
         }
     }
 
     /// Works out its next point. The leading descent changes to differences where those will do better.
     pub fn prepare(&mut self, context: &Context) {
-        let (parameters, n, workers) = (&PARAMETERS.descents, context.real_axes.len(), self.workers(context));
+        let (n, workers) = (context.real_axes.len(), self.workers(context));
         let is_leading = self.is_leading(context);
         let mut status = self.descent.prepare(&self.chart.space, workers);
-        let patience = if self.has_residuals() { parameters.residual_patience } else { 1.0 };
         let prefers_differences = if status == Status::Ended {
             !self.descent.has_converged()
         } else {
-            workers as f64 >= parameters.workers_for_differences * (n + 1) as f64
-                || self.descent.failures() as f64 > patience * parameters.most_failures * (n + 2) as f64
-                || self.trials as f64 > patience * parameters.longest_interpolation * n as f64
+            // A sum of squares has no kinks, so its failures are no sign of one.
+            workers > n
+                || !self.has_residuals()
+                    && self.descent.failures() as f64 > tuned::most_failures() * (n + 2) as f64
+                || self.trials as f64 > tuned::patience() * n as f64
         };
         if prefers_differences
             && (is_leading || self.resolve == Resolve::Firm)
@@ -176,15 +164,12 @@ impl Run {
             && !self.uses_differences
             && self.outstanding == 0
         {
-            self.descent = Box::new(Sqp::new(
-                &PARAMETERS.sqp,
-                self.descent.centre().clone(),
-                self.descent.directions().clone(),
-            ));
+            self.descent =
+                Box::new(Sqp::new(self.descent.centre().clone(), self.descent.directions().clone()));
             self.uses_differences = true;
             status = self.descent.prepare(&self.chart.space, workers);
         }
-        let longest = if is_leading { parameters.longest_leading } else { parameters.longest };
+        let longest = if is_leading { tuned::longest() } else { tuned::patience() };
         let round = if self.uses_differences { workers.next_multiple_of(n) } else { n };
         self.is_cut_short = self.trials as f64 > longest * round as f64;
         self.status = Some(if self.is_cut_short { Status::Ended } else { status });
@@ -205,8 +190,8 @@ impl Run {
     pub fn tell(&mut self, context: &mut Context, ticket: usize, trial: TrialId) -> bool {
         let (before, radius) = (self.descent.centre().id, self.descent.radius());
         let verdict = self.descent.tell(&self.chart.space, ticket, self.chart.sample(context, trial));
-        if let Some(was_right) = verdict.filter(|_| radius > PARAMETERS.descents.long_step) {
-            context.judge_long_step(was_right);
+        if let Some(was_right) = verdict {
+            context.ruggedness.judge(radius, was_right);
         }
         (self.outstanding, self.trials, self.status) = (self.outstanding - 1, self.trials + 1, None);
         if !self.is_polishing {
@@ -221,7 +206,8 @@ impl Run {
         let counts = |other| {
             context.agree(centre.id, other, true) && archive.outcome(other).beats(archive.outcome(self.best))
         };
-        centre.id != before
+        uses::merging()
+            && centre.id != before
             && archive.has_point(centre.id)
             && !self.chart.is_logarithmic()
             && (!context.space.is_relaxable || context.space.is_feasible(centre.outcome))

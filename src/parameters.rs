@@ -1,0 +1,273 @@
+//! The default method's tuned numbers and mechanisms. There is one setting for all problems.
+//!
+//! A *weight* is a strategy's claim on the trials. A *length* is a share of a side of the box.
+
+/// The numbers.
+pub mod tuned {
+    crate::ablation::tuned! {
+        // Lengths, and how far minima are polished.
+
+        /// The longest first step of a descent or a run of CMA-ES. From a trial of the global search it is
+        /// this share of the cell's width.
+        wide = 0.2;
+        /// From this length on a step tests whether the function is rugged. A run of CMA-ES may be ended below it.
+        long_step = 0.025;
+        /// The first step from a point that is thought to be near a minimum.
+        near = 0.01;
+        /// Points this close count as one minimum.
+        same_minimum = 2e-3;
+        /// A descent this near its minimum only adds digits.
+        close = 3e-4;
+        /// The distance of the probes for kinks, the size of a tiny variable, and the coarsest tolerance.
+        fine = 1e-4;
+        /// Polishing ends at this share of the size of the point, and a gain below this share of the value
+        /// is no find.
+        polish = 1e-11;
+        /// Around zero it ends at this distance in the caller's units, or this share of the side if that is less.
+        near_zero = 1e-20;
+        /// The caller's accuracy over the tolerance. A descent's last radius is up to ten tolerances, and its
+        /// error a few radii.
+        tolerances_per_accuracy = 32.0;
+        /// A difference means something from this many rounding errors on.
+        roundings = 1000.0;
+
+        // Times, in trials a variable.
+
+        /// How long a gain counts in a strategy's favour, and how long a descent yields once it is close.
+        spell = 20.0;
+        /// How long a descent or a sweep goes on before it must give way.
+        patience = 100.0;
+        /// The longest leading descent, and the most that CMA-ES spends before the search may end.
+        longest = 1000.0;
+
+        // The shares of the strategies.
+
+        /// The global search's weight, times the square of the number of variables.
+        global_weight = 12.0;
+        /// The weight of the leading descent or the search along the axes, over 1 and the global search's.
+        leader_weight = 50.0;
+        /// The weight of CMA-ES over the box on a wholly rugged function.
+        evolution_weight = 5.0;
+        /// The weight of the finish where descents have failed.
+        rough_weight = 1.0;
+        /// Its weight elsewhere, and that of the probes at small magnitudes.
+        check_weight = 0.05;
+        /// The weights of the moves of one discrete variable, and of two.
+        lattice_weight = 1.2;
+        /// See `lattice_weight`.
+        pair_weight = 0.25;
+        /// A strategy that has just found the best trial gets this many times its weight on top.
+        lead_boost = 5.0;
+        /// A point is overdue once this many times the workers of other trials have come in.
+        overdue_widths = 4.0;
+
+        // The stop.
+
+        /// Up to this many variables the global search can cover the box.
+        coverable_variables = 5.0;
+        /// A usual search then makes this many cuts, times the next to the power `sqrt(N) - 1`.
+        stop_cuts = 100.0;
+        /// See `stop_cuts`.
+        stop_growth = 200.0;
+        /// Late finds prolong it by at most this factor.
+        stop_most_cuts = 4.0;
+        /// In more variables a usual search makes this many trials a variable.
+        stop_trials = 300.0;
+        /// Late finds prolong that by at most this factor.
+        stop_most_trials = 30.0;
+        /// And this many runs of CMA-ES must have failed, unless one has returned to a known minimum.
+        stop_runs = 3.0;
+        /// Dropped descents are then followed to the bottom, for this share of the trials before.
+        stop_reviews = 0.3;
+
+        // The global search, the opening, and the searches along the axes.
+
+        /// The evenness is this, times the next to the power of the number of variables.
+        evenness = 4.5;
+        /// See `evenness`. The caller's `r` scales it.
+        evenness_per_variable = 0.32;
+        /// The mean distance of a trial from the middle of its cell along each axis, in sides of the cell.
+        offset = 0.15;
+        /// The distance of the opening's arms from the centre. It is no simple fraction, which a periodic
+        /// function would be blind to.
+        arm = 0.27;
+        /// A function passes for additive if a sum is off by less than this share of its terms.
+        additivity = 1e-4;
+        /// One step in this many along an axis is global.
+        global_period = 8.0;
+        /// How far below the best value such a step aims, as a share of the typical height.
+        ambition = 0.02;
+        /// About the trials per coefficient before the trend's first guess.
+        first_guess = 4.0;
+        /// Probes at small magnitudes end once their values change by less than this share of their height.
+        level = 0.2;
+
+        // Which descents are made.
+
+        /// The cuts before the first, times `N^1.5`.
+        first_cuts = 8.0;
+        /// The trials per cut that those which do not lead may take at first.
+        multistart_share = 0.6;
+        /// In many variables, the least weight that this share stands for.
+        multistart_floor = 0.5;
+        /// Their weight over that share, so that a descent ends soon once it has begun.
+        multistart_weight = 4.0;
+        /// The cuts from which the share fades.
+        multistart_fade = 1500.0;
+        /// Checking candidates costs no trials, but time. It gets this many looks a variable and trial allowed.
+        looks = 35.0;
+        /// How far a start must be from any better trial, in widths of its cell.
+        clearance = 0.95;
+        /// What a descent may still gain, in gains of its last step or its next.
+        prospect = 10.0;
+        /// The factor on that for each descent that was dropped on the way to its start.
+        doubt = 3.0;
+        /// Up to this many variables a descent can afford to learn every direction: it begins with
+        /// interpolated models, and its metric is inflated.
+        few_variables = 10.0;
+        /// The leading descent changes to differences after this many failed steps a variable.
+        most_failures = 2.0;
+        /// The share of the workers that it plans for.
+        leading_workers = 0.7;
+
+        // The trust region.
+
+        /// The most samples a variable that the models are fitted to.
+        samples_per_variable = 6.0;
+        /// The variance of the slope, where the curvature's is 1.
+        slope_variance = 100.0;
+        /// The variance of each higher term over that of the one before.
+        roughness = 0.12;
+        /// Samples within this many radii vouch for a model.
+        near_radii = 2.5;
+        /// Within this many they are better than none.
+        far_radii = 20.0;
+        /// The share of the predicted reduction from which the radius is kept.
+        fair = 0.1;
+        /// The share from which it grows.
+        good = 0.7;
+        /// The radius after such a step, in lengths of that step, and the most that a direction is stretched.
+        growth = 2.0;
+        /// The share of the radius left after a failed step, if near samples vouched for the model.
+        shrink = 0.5;
+        /// The same if they did not.
+        shrink_in_doubt = 0.9;
+        /// Curvature below this many times the slope over the radius does not shape the region.
+        shape_floor = 2.5;
+        /// The most that a point keeps clear of a constraint, as a share of its step, and the share of the
+        /// step's gain that this must leave.
+        margin = 0.2;
+        /// The share of an error or a noise that is remembered when a lower one is measured.
+        memory = 0.4;
+
+        // Descents on differences.
+
+        /// The spacing of a stencil for slopes alone, as a share of the last step.
+        forward_spacing = 1e-6;
+        /// The same for curvature.
+        central_spacing = 0.01;
+        /// The most by which one measurement changes a direction, a step or a stencil.
+        stretch = 30.0;
+        /// The factor on the directions that the first step has not explored.
+        inflation = 60.0;
+        /// A stencil measures curvature if that takes at most this many points a worker.
+        points_per_worker = 2.2;
+        /// The most step lengths that are tried at once.
+        most_lengths = 12.0;
+        /// One stencil in this many measures the noise.
+        noise_period = 10.0;
+
+        // CMA-ES.
+
+        /// The trials a variable before the first run, with one worker.
+        evolution_delay = 10.0;
+        /// The ruggedness is the share of long steps that models got wrong, to this power.
+        ruggedness_power = 12.0;
+        /// The trials from which its weight fades, where the global search can cover the box.
+        fade = 20_000.0;
+        /// How many standard deviations a run may still move, in the box or in its values.
+        deviations = 3.0;
+        /// The factor on the weight after a run that returned to a known minimum.
+        distrust = 0.25;
+        /// A run ends when its median has not improved for this many generations a variable.
+        stagnation = 10.0;
+        /// The least standard deviation of an integer, in steps, times the root of the number of variables.
+        integer_deviation = 0.5;
+    }
+}
+
+/// The strategies and the mechanisms.
+pub mod uses {
+    crate::ablation::mechanisms! {
+        /// The first trials around the centre.
+        opening;
+        /// The test for a sum over the variables, and the search along the axes.
+        lines;
+        /// That search tries the best coordinates of all its lines at once.
+        combining;
+        /// It tests the sum again when a line proves irregular.
+        retesting;
+        /// The bowl fitted to the global search's trials.
+        trend;
+        /// The probes at small magnitudes.
+        magnitudes;
+        /// The moves of discrete variables.
+        lattice;
+        /// CMA-ES over the box.
+        evolution;
+        /// Its weight follows the ruggedness.
+        ruggedness;
+        /// It keeps descents from its best trial for a while.
+        holding;
+        /// A run that returns to a known minimum is ended.
+        returns;
+        /// So is one that cannot win.
+        giving_up;
+        /// The checks of the best minimum.
+        finish;
+        /// Its probes for kinks.
+        kink_probes;
+        /// Its descent on logarithms.
+        logarithms;
+        /// Its CMA-ES begins with the shape that a descent has learnt.
+        basin_shape;
+        /// Descents from other trials than the best.
+        multistart;
+        /// A dropped descent may be taken up again.
+        reopening;
+        /// Dropped descents are followed to the bottom before the stop.
+        reviews;
+        /// A descent that comes upon a lower trial ends.
+        merging;
+        /// The leading descent yields once it only adds digits.
+        yielding;
+        /// Its trial then counts as the best minimum already.
+        early_incumbent;
+        /// The trust region takes on the shape of the level sets.
+        reshaping;
+        /// A model keeps the curvature of the last.
+        inheritance;
+        /// Steps keep clear of constraints whose models have been off.
+        margins;
+        /// After an undefined trial it looks the other way.
+        turning_back;
+        /// The metric grows where the curvature is less than thought.
+        self_scaling;
+        /// The directions that the first step has not explored are lengthened.
+        inflation;
+        /// The first step length follows from the last gain.
+        step_guess;
+        /// A line search goes on until it has seen curvature.
+        curvature_test;
+        /// The metric gets curvature across linear constraints.
+        stiffening;
+        /// Steps are bent along curved constraints.
+        correction;
+        /// Differences of residuals give Gauss-Newton steps.
+        gauss_newton;
+        /// Spare workers measure the Hessian.
+        newton;
+        /// Stencils measure the noise before anything has failed.
+        noise_checks;
+    }
+}

@@ -1,0 +1,62 @@
+//! What the strategies tell each other. Every strategy hears every message, in the order sent.
+
+use super::archive::TrialId;
+use super::kd_tree::CellId;
+use crate::parameters::tuned;
+use crate::problem::Outcome;
+
+pub enum Message {
+    /// This leaf has a new best trial.
+    Improved(CellId),
+    /// A cell has been cut, and this half and the other both have a finished trial.
+    Cut(CellId),
+    /// This is the best trial of all, and no strategy [holds](super::strategies::Strategy::holds) it.
+    Best(TrialId),
+    /// The caller expects this trial to be near a minimum.
+    Start(TrialId),
+    /// Asks for a descent, whatever lies around its trial.
+    Descend(Hint),
+    /// A descent has ended, or was dropped.
+    Descended { from: TrialId, to: TrialId },
+    /// The function seems to be a sum over its variables.
+    Additive(Box<Star>),
+    /// The strategies keep asking for points that are known.
+    Stuck,
+    /// Whether the search has run its length, so that only unfinished work delays its end.
+    Closing(bool),
+}
+
+/// Where a descent should start.
+#[derive(Clone, Copy)]
+pub struct Hint {
+    pub trial: TrialId,
+    /// The length of its first step.
+    pub radius: f64,
+    /// Whether it works on the logarithms of the variables.
+    pub is_logarithmic: bool,
+    /// It is as hard to drop as if it had been dropped this often.
+    pub drops: u8,
+}
+
+impl Hint {
+    pub fn new(trial: TrialId, radius: f64) -> Self {
+        Self { trial, radius, is_logarithmic: false, drops: 0 }
+    }
+
+    pub fn logarithmic(trial: TrialId) -> Self {
+        Self { is_logarithmic: true, ..Self::new(trial, tuned::near()) }
+    }
+}
+
+/// The trials at the centre of the box, and beside it along each axis.
+pub struct Star {
+    pub centre: Vec<f64>,
+    pub outcome: Outcome,
+    /// Per axis: the coordinates tried, and their outcomes.
+    pub arms: Vec<Vec<(f64, Outcome)>>,
+}
+
+/// Whether a trial has risen from `base` by `change`, as a sum over the variables whose terms have this `size` would.
+pub fn is_sum(outcome: Outcome, base: Outcome, (change, size): (f64, f64)) -> bool {
+    outcome.index == base.index && (outcome.value - base.value - change).abs() < tuned::additivity() * size
+}
