@@ -95,7 +95,7 @@ pub fn write(domain: &Domain, settings: &Settings) -> String {
     let (layout, mut out) = (&domain.layout, Vec::new());
     let mut words = Words { out: &mut out, separator: b' ' };
     for i in 0..domain.variables() {
-        words.word(format_args!("x{}", i + 1)).word(kind_name(domain.kinds[i]));
+        words.word(&format!("x{}", i + 1)).word(kind_name(domain.kinds[i]));
         words.number(domain.lower[i]).number(domain.upper[i]);
         if !domain.name(i).is_empty() {
             words.word("name").text(domain.name(i));
@@ -110,28 +110,28 @@ pub fn write(domain: &Domain, settings: &Settings) -> String {
         ("evaluator", has_evaluator(domain).into(), 0),
     ] {
         if count != usual {
-            words.word(key).word(count);
+            words.word(key).whole(count);
         }
     }
     (0..layout.objectives)
         .filter(|&k| layout.maximize[k])
-        .for_each(|k| _ = words.word("maximize").word(k + 1));
+        .for_each(|k| _ = words.word("maximize").whole(k + 1));
     domain.function_names.iter().for_each(|name| _ = words.word("function").text(name));
     domain.output_names.iter().for_each(|name| _ = words.word("output").text(name));
     settings.write(&mut words);
     let check = crc32fast::hash(words.out);
-    words.word("check").word(format_args!("{check:08x}"));
+    words.word("check").word(&format!("{check:08x}"));
     String::from_utf8(out).unwrap_or_default()
 }
 
 fn write_list(domain: &Domain, i: usize, words: &mut Words<'_>) {
     let (values, labels) = (domain.values(i), domain.labels(i));
     if let Some(Steps { first, step, decimals }) = Steps::of(values) {
-        words.word("steps").word(values.len()).number(first).number(step).word(decimals);
+        words.word("steps").whole(values.len()).number(first).number(step).whole(decimals);
     } else if !values.is_empty() {
-        values.iter().fold(words.word("values").word(values.len()), |words, &value| words.number(value));
+        values.iter().fold(words.word("values").whole(values.len()), |words, &value| words.number(value));
     } else if !labels.is_empty() {
-        labels.iter().fold(words.word("labels").word(labels.len()), |words, label| words.text(label));
+        labels.iter().fold(words.word("labels").whole(labels.len()), |words, label| words.text(label));
     }
 }
 

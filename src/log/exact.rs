@@ -9,13 +9,12 @@
 //! Spreadsheets round numbers but keep text, so this cell is the one that counts. Its closing
 //! bracket also tells a whole last line from a torn one.
 
-use std::io::Write;
 use std::time::{Duration, UNIX_EPOCH};
 
 use super::details::{Details, Settings};
 use super::step::{self, Step};
 use super::version::Version;
-use super::word::{ReadWords, Words};
+use super::word::{ReadWords, Words, write_whole};
 
 /// The most characters in a cell of Excel's. The widest problem's numbers take 32,016.
 pub const MAX_CELL: usize = 32_767;
@@ -56,7 +55,8 @@ fn sum_of_groups(numbers: &[f64]) -> u16 {
 }
 
 fn write_hex(bits: u64, digits: usize, out: &mut Vec<u8>) {
-    out.extend((0..digits).rev().map(|i| b"0123456789abcdef"[(bits >> (4 * i)) as usize & 15]));
+    let all: [u8; 16] = std::array::from_fn(|i| b"0123456789abcdef"[(bits >> (60 - 4 * i)) as usize & 15]);
+    out.extend_from_slice(&all[all.len() - digits..]);
 }
 
 fn parse_hex(text: &[u8], digits: usize) -> Option<u64> {
@@ -82,7 +82,9 @@ pub fn write(version: Version, entry: &Entry<'_>, out: &mut Vec<u8>) {
     }
     let start = out.len();
     let limit = start + MAX_CELL - CRC_DIGITS - "=]".len();
-    _ = write!(out, "[{}:", entry.number);
+    out.push(b'[');
+    write_whole(entry.number, out);
+    out.push(b':');
     let before_steps = out.len();
     step::write(version, entry.steps, out);
     if out.len() + ":".len() + NUMBER_DIGITS * entry.numbers.len() > limit {
@@ -108,10 +110,12 @@ fn write_details(Entry { details, settings, .. }: &Entry<'_>, limit: usize, out:
         }
     };
     if let Some(since) = details.since_1970() {
-        if_it_fits(&|words| _ = words.word("s").word(since.as_micros() as u64));
+        if_it_fits(&|words| _ = words.word("s").whole(since.as_micros() as u64));
     }
     if let Some(duration) = details.duration {
-        if_it_fits(&|words| _ = words.word("n").word(u64::try_from(duration.as_nanos()).unwrap_or(u64::MAX)));
+        if_it_fits(&|words| {
+            _ = words.word("n").whole(u64::try_from(duration.as_nanos()).unwrap_or(u64::MAX))
+        });
     }
     if let Some(settings) = settings {
         if_it_fits(&|words| settings.write(words));

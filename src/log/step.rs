@@ -1,9 +1,8 @@
 //! What a session did between two rows, as in `b4q1`. With the rows' values, these steps fix every
 //! call that it made to its search.
 
-use std::io::Write;
-
 use super::version::Version;
+use super::word::write_whole;
 
 /// One step. The first of a row gives the pace for the others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,22 +31,23 @@ pub enum Step {
 
 /// Appends the steps that this version has.
 pub fn write(version: Version, steps: &[Step], out: &mut Vec<u8>) {
-    for step in steps {
-        // Writing to a vector cannot fail.
-        _ = match step {
-            Step::Batch(width) => write!(out, "b{width}"),
-            Step::Segments(count) => write!(out, "s{count}"),
-            Step::Free => write!(out, "f"),
-            Step::Restart => write!(out, "r"),
-            Step::Ask(rounds) => write!(out, "q{rounds}"),
-            Step::GiveUp(later) => write!(out, "g{later}"),
-            Step::Add => write!(out, "a"),
-            Step::Prior if version != Version::Three => write!(out, "a"),
-            _ if version != Version::Three => Ok(()),
-            Step::Prior => write!(out, "p"),
-            Step::Answer(later) => write!(out, "t{later}"),
-            Step::Retry(row) => write!(out, "x{row}"),
+    for &step in steps {
+        let (letter, count) = match step {
+            Step::Batch(width) => (b'b', Some(width)),
+            Step::Segments(count) => (b's', Some(count)),
+            Step::Free => (b'f', None),
+            Step::Restart => (b'r', None),
+            Step::Ask(rounds) => (b'q', Some(rounds)),
+            Step::GiveUp(later) => (b'g', Some(later)),
+            Step::Add => (b'a', None),
+            Step::Prior if version != Version::Three => (b'a', None),
+            _ if version != Version::Three => continue,
+            Step::Prior => (b'p', None),
+            Step::Answer(later) => (b't', Some(later)),
+            Step::Retry(row) => (b'x', Some(row)),
         };
+        out.push(letter);
+        count.inspect(|&count| write_whole(count, out));
     }
 }
 

@@ -2,7 +2,6 @@
 //!
 //! No spreadsheet, code page or change of case and punctuation alters what such a word says.
 
-use std::fmt::Display;
 use std::io::Write;
 
 /// Appends words, each after a separator. Writing to a vector cannot fail.
@@ -12,17 +11,22 @@ pub struct Words<'a> {
 }
 
 impl Words<'_> {
-    /// A keyword, or a whole number that is not negative.
-    pub fn word(&mut self, word: impl Display) -> &mut Self {
+    /// A keyword.
+    pub fn word(&mut self, word: &str) -> &mut Self {
         self.out.push(self.separator);
-        _ = write!(self.out, "{word}");
+        self.out.extend_from_slice(word.as_bytes());
         self
+    }
+
+    /// A whole number that is not negative.
+    pub fn whole(&mut self, number: impl itoa::Integer) -> &mut Self {
+        self.word(itoa::Buffer::new().format(number))
     }
 
     /// A number, with `p` for its point and `m` for a minus.
     pub fn number(&mut self, number: f64) -> &mut Self {
         let start = self.out.len();
-        self.word(format_args!("{number:?}"));
+        _ = write!(self.word("").out, "{number:?}");
         for byte in &mut self.out[start..] {
             *byte = match *byte {
                 b'.' => b'p',
@@ -45,6 +49,11 @@ impl Words<'_> {
         }
         self
     }
+}
+
+/// Appends a whole number's digits. It is several times quicker than `write!`, which counts in every row.
+pub fn write_whole(number: impl itoa::Integer, out: &mut Vec<u8>) {
+    out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
 }
 
 /// Reads what [`Words`] wrote, from words in lower case.

@@ -9,6 +9,7 @@ use super::shown;
 use super::text::Encoding;
 use super::titles::Detail;
 use super::version::Version;
+use super::word::write_whole;
 use crate::problem::Domain;
 
 /// The cell of the outputs that have no column takes no more once it is this long.
@@ -125,13 +126,11 @@ impl RowWriter {
             }
             Detail::Seconds => {
                 let (Some(duration), point) = (details.duration, self.point()) else { return };
-                _ = write!(
-                    self.line,
-                    "{}{}{:06}",
-                    duration.as_secs(),
-                    char::from(point),
-                    duration.subsec_micros()
-                );
+                write_whole(duration.as_secs(), &mut self.line);
+                // The leading 1 keeps the zeros after it, and becomes the point.
+                let place = self.line.len();
+                write_whole(1_000_000 + duration.subsec_micros(), &mut self.line);
+                self.line[place] = point;
             }
             Detail::Folder => self.write_text(&details.folder),
             Detail::Failure => self.write_text(&details.failure),

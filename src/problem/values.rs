@@ -30,7 +30,7 @@ impl Outcome {
     }
 
     /// The outcome at a point where every constraint holds. It goes by the first objective.
-    #[inline]
+    #[inline(always)]
     fn feasible(layout: &Layout, numbers: &[f64]) -> Self {
         let objective = |k: usize| layout.signed(k, numbers[layout.constraints + k]);
         if objective(0) < f64::INFINITY && (1..layout.objectives).all(|k| objective(k) < f64::INFINITY) {
@@ -140,7 +140,7 @@ pub struct Values<'a> {
 
 impl<'a> Values<'a> {
     /// Reads the numbers of a trial in `domain`. There are none for a point that was given up.
-    #[inline]
+    #[inline(always)]
     pub fn new(domain: &Domain, numbers: &'a [f64]) -> Self {
         let layout = &domain.layout;
         let objective = numbers.get(layout.constraints).map_or(f64::NAN, |&value| layout.signed(0, value));

@@ -81,7 +81,7 @@ def test_other_args_are_refused_only_if_they_change_the_values():
     agp.least_squares(never, [(0, 9)], (np.arange(4.0), "here"), **LOG)
     with pytest.raises(agp.Error, match="number of constraints is 0 there and 1 here"):
         agp.least_squares(never, [(0, 9)], inequalities=1, **LOG)
-    with pytest.warns(UserWarning, match="args or log_note has changed"):
+    with pytest.warns(UserWarning, match="args have changed"):
         assert agp.least_squares(misfit, [(0, 9)], (np.arange(4.0), "there"), **LOG).x == pytest.approx(1.5)
     for data, words in (
         (np.ones(4), "now gives f = .*, not 5"),
@@ -89,6 +89,29 @@ def test_other_args_are_refused_only_if_they_change_the_values():
     ):
         with pytest.warns(UserWarning), pytest.raises(agp.Error, match=words):
             agp.least_squares(misfit, [(0, 9)], (data, "here"), **LOG)
+
+
+def test_a_fit_to_other_data_is_refused_and_other_code_or_notes_are_named():
+    def fit(data, **options):
+        def misfit(x):
+            return x[0] - data
+
+        return agp.least_squares(misfit, [(0, 9)], **LOG, **options)
+
+    assert fit(np.arange(4.0)).fun == fit(np.arange(4.0)).fun
+    with (
+        pytest.warns(UserWarning, match="an array"),
+        pytest.raises(agp.Error, match="residuals is 4 there and 5"),
+    ):
+        fit(np.arange(5.0))
+    with pytest.warns(UserWarning, match="log_note has changed from '' to 'v2'"):
+        fit(np.arange(4.0), log_note="v2")
+
+    def misfit(_):
+        raise AssertionError
+
+    with pytest.warns(UserWarning, match="code has changed"):
+        agp.least_squares(misfit, [(0, 9)], **LOG)
 
 
 def test_labels_and_values_by_name_in_any_order():

@@ -15,10 +15,11 @@ from numpy.typing import ArrayLike
 
 from ._callback import Callback, notifier
 from ._evaluator import Evaluator
+from ._function_note import Note
 from ._options import Options
 from ._problem import Problem, Values
 from ._result import Array, Result
-from ._resume import check_functions, counts_of, logged_trials, note_of
+from ._resume import check_functions, counts_of, logged_trials
 from ._search import Point, Search
 from ._variables import Bounds, fit_bounds, read_variables
 from ._workers import Workers, new_evaluator
@@ -107,11 +108,12 @@ def _solve(
     notify = notifier(callback)
     if in_flight is None and callable(workers):
         in_flight = options.get("batch") or None
-    if options.get("log") is not None and (note := note_of(problem, options)):
-        options = {**options, "log_note": note}
     must_count = has_residuals or bool(problem.constraints)
-    must_read = options.get("resume") and (must_count or options.get("log_note"))
-    table = logged_trials(options.get("log")) if must_read else None
+    note = table = None
+    if options.get("log") is not None:
+        note = Note.of(problem.function, problem.args, options.get("log_note"))
+        options = {**options, "log_note": note.text()}
+        table = logged_trials(options["log"], is_needed=must_count) if options.get("resume") else None
     with closing(new_evaluator(problem, workers, in_flight, options.get("log") is not None)) as evaluator:
         counts: dict[str, Any] = {"inequalities": problem.inequalities, "equalities": problem.equalities}
         first, began = None, time.time()
@@ -134,10 +136,12 @@ def _solve(
             if first:
                 search.add(first[0], *first[1], start=began, seconds=max(0.0, time.time() - began))
                 notify(search)
-            if table:
+            if table and note:
                 variables = read_variables(bounds, options.get("integrality"), options.get("x0"))
-                note = options.get("log_note") or ""
-                check_functions(table, variables, problem, note, partial(_trial, evaluator))
+                old = next(filter(None, map(Note.read, table.notes())), note)
+                check_functions(
+                    table, variables, problem, list(note.changes_since(old)), partial(_trial, evaluator)
+                )
             evaluator.run(search.ask, tell)
             return search.result()
 

@@ -6,15 +6,13 @@ only if it gives other values, twice alike. So a harmless change passes, and so 
 
 from __future__ import annotations
 
-import hashlib
 import os
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from ._library import Error, warn
-from ._options import Options
 from ._problem import Problem, Values
 from ._reader import read_table
 from ._result import Array
@@ -24,16 +22,31 @@ from ._variables import Variable
 # Values agree within the first share of their size, and the second of the usual size in their column.
 _OF_VALUE, _OF_COLUMN = 1e-6, 1e-9
 _COUNTS = {"inequalities": "inequality", "equalities": "equality"}
-_DEEPEST_ARGUMENT = 8
 
 
-def logged_trials(log: str | os.PathLike[str] | None) -> Table | None:
+class Change(NamedTuple):
+    """A difference between two runs, and whether it calls for the best trial to be made again."""
+
+    text: str
+    is_suspect: bool
+
+    def warning(self) -> str:
+        """Return what to tell the user."""
+        if self.is_suspect:
+            return f"since the log's last trial, {self.text}. The best trial is made again, to compare"
+        return f"since the log's last trial, {self.text}. If that changes the values, choose a new log"
+
+
+def logged_trials(log: str | os.PathLike[str] | None, is_needed: bool = False) -> Table | None:
     """Return the trials that a resume will find, if there are any and the log can be read alone."""
     if log is None or not os.path.isfile(log):
         return None
     try:
         table = read_table(log)
     except Error as error:
+        # Otherwise the search itself refuses the log, if it must.
+        if not is_needed:
+            return None
         with open(log, "rb") as file:
             has_rows = len(file.read(1 << 26).splitlines()) > 1
         # A search can go on from a torn header, and from an old one whose punctuation a program has changed.
@@ -84,36 +97,22 @@ class Witness:
             )
 
 
-def note_of(problem: Problem, options: Options) -> str:
-    """Return what the log should keep of a function: the caller's note, and a digest of `args`."""
-    digest = hashlib.sha256()
-
-    def take(value: Any, depth: int) -> None:
-        if isinstance(value, (tuple, list, Mapping)) and depth < _DEEPEST_ARGUMENT:
-            for each in value.items() if isinstance(value, dict) else value:
-                take(each, depth + 1)
-        elif isinstance(value, (np.ndarray, np.generic)) and not value.dtype.hasobject:
-            digest.update(value.tobytes())
-        elif isinstance(value, (str, bytes, int, float, complex)):
-            digest.update(repr(value).encode())
-        # Nothing that another object shows is sure to be the same in the next run.
-        digest.update(b",")
-
-    take(problem.args, 0)
-    of_args = f"args:{digest.hexdigest()[:12]}" if problem.args else None
-    return " ".join(filter(None, [options.get("log_note"), of_args]))
-
-
 def check_functions(
-    table: Table, variables: list[Variable], problem: Problem, note: str, trial: Callable[[Array], Values]
+    table: Table,
+    variables: list[Variable],
+    problem: Problem,
+    changes: list[Change],
+    trial: Callable[[Array], Values],
 ) -> None:
-    """Refuse a resume whose SciPy constraints, `args` or `log_note` have changed the logged values."""
-    witness, logged, changes = Witness(table, variables), counts_of(table), []
-    if note and (notes := table.texts("note")) and notes[-1] != note:
-        changes.append(f"args or log_note has changed, from {notes[-1]!r} to {note!r}")
-        warn(f"{changes[0]}. If the function's values have changed too, choose a new log")
+    """Refuse a resume where these changes, or one in SciPy's constraints, alter the logged values."""
+    for change in changes:
+        warn(change.warning())
+    suspects = [change.text for change in changes if change.is_suspect]
+    if not suspects and not problem.constraints:
+        return
+    witness, logged = Witness(table, variables), counts_of(table)
     if problem.constraints and not _constraints_agree(witness, problem, logged):
-        changes.append("the constraints have changed")
+        suspects.append("the constraints have changed")
 
     def evaluate(x: Array) -> Array | None:
         value, *constraints = (np.ravel(part) for part in trial(x))
@@ -124,8 +123,8 @@ def check_functions(
             _check_counts(logged, {"residuals": len(value)})
         return np.concatenate([*constraints, [value @ value] if logged["residuals"] else value[:1]])
 
-    if changes:
-        witness.confirm(evaluate, " and ".join(changes))
+    if suspects:
+        witness.confirm(evaluate, " and ".join(suspects))
 
 
 def _check_counts(logged: dict[str, int], counts: dict[str, int]) -> None:

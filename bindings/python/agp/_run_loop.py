@@ -133,15 +133,10 @@ class Run:
 
     def _check_command(self, table: Table) -> None:
         """Name what has changed since the log's last trial, and refuse it if that changes the values."""
-        old = next(filter(None, map(Note.read, dict.fromkeys(reversed(table.texts("note"))))), None)
+        old = next(filter(None, map(Note.read, table.notes())), None)
         changes = list(self._note.changes_since(old)) if old and self._note else []
         for change in changes:
-            then = (
-                "The best trial is run again, to compare"
-                if change.is_suspect
-                else "If that changes the values, choose a new --log"
-            )
-            self._warn(f"since the log's last trial, {change.text}. {then}")
+            self._warn(change.warning())
         if suspects := [change.text for change in changes if change.is_suspect]:
             Witness(table, self.variables.all).confirm(self._run_once, " and ".join(suspects))
 

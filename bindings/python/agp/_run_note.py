@@ -12,20 +12,13 @@ from dataclasses import asdict, dataclass
 from difflib import SequenceMatcher
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 from ._program import input_name, is_code
+from ._resume import Change
 
 _LONGEST_WORD = 80
 # The library's limit on a note.
 _LONGEST_NOTE = 8192
-
-
-class Change(NamedTuple):
-    """A difference between two runs, and whether it is of a kind that usually changes the values."""
-
-    text: str
-    is_suspect: bool
 
 
 def _digest(data: bytes) -> str:

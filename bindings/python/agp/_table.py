@@ -59,3 +59,7 @@ class Table:
         """Return the texts of a detail, for the trials that have one."""
         column = self.detail(name)
         return [column.labels[int(k)] for k in column.numbers[~np.isnan(column.numbers)]]
+
+    def notes(self) -> list[str]:
+        """Return the notes of the runs that made the trials, the latest first."""
+        return list(dict.fromkeys(reversed(self.texts("note"))))

@@ -110,7 +110,7 @@ impl Driver<'_> {
     }
 
     /// Enters a slot's values in the cache, if they belong there. Of a noisy point it keeps the latest.
-    #[inline]
+    #[inline(always)]
     pub(super) fn remember(&mut self, slot: usize) -> Result<(), Error> {
         let row = self.slots.states[slot].row;
         if row.is_some() || self.domain.noisy && self.recall.keeps_all {
