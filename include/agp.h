@@ -117,6 +117,8 @@ enum {
     AGP_VARIABLE_INTEGER,
     // The whole numbers within the bounds, as labels that have no order.
     AGP_VARIABLE_CATEGORY,
+    // The whole numbers within positive bounds, searched by magnitude.
+    AGP_VARIABLE_LOG_INTEGER,
 };
 
 // Values of `agp_role`. A log's columns come in this order.
@@ -173,7 +175,7 @@ typedef struct agp_column {
     // A category's labels, or the texts of a detail.
     const char *const *labels;
     size_t label_count;
-    // The list that a variable is confined to, if any.
+    // The list that a variable is confined to, if any. More than 2^20 equal steps are not listed.
     const double *values;
     size_t value_count;
     // A variable's bounds, or those within which a constraint holds. Otherwise they are infinite.
@@ -415,6 +417,16 @@ agp_status agp_problem_set_objective(struct agp_problem *problem, agp_function f
 // hold, and the objective only where all do.
 agp_status agp_problem_add_constraint(struct agp_problem *problem, agp_function g, void *data);
 
+// Adds one of up to 1000 known constraints: a cheap function of the point alone, which must be 0 or less, or
+// for an equality 0 within `equality_tolerance`. NaN fails. No other function is called where it fails, and
+// calling it is not a trial. The search itself calls it, one call at a time and anywhere in the box: under
+// MPI on rank 0 alone, and under ask/tell too. If no point passes, the search ends with
+// `AGP_STOP_INFEASIBLE` and no trials.
+agp_status agp_problem_add_known_constraint(struct agp_problem *problem,
+                                            agp_function g,
+                                            void *data,
+                                            bool is_equality);
+
 // Has one call give every value, in place of an objective and constraints: up to 1000 inequalities
 // (g <= 0) and equalities (h = 0), and then the objective or, where `residuals` is not 0, up to a million
 // residuals whose sum of squares is the objective. For `agp_search_for`, `f` may be NULL.
@@ -435,6 +447,10 @@ agp_status agp_problem_set_variable(struct agp_problem *problem,
 // Has variable number `i` take only these `count` values, which are finite and ascending. They are
 // copied, and replace its bounds. Functions get the value itself.
 agp_status agp_problem_set_values(struct agp_problem *problem, size_t i, const double *values, size_t count);
+
+// Has variable number `i` take only its lower bound plus whole multiples of `step`, as far as its upper
+// bound. They are the decimals as written: from 0 by 0.1 comes 0.3, not 0.30000000000000004.
+agp_status agp_problem_set_step(struct agp_problem *problem, size_t i, double step);
 
 // Makes variable number `i` a category with these `count` distinct labels, each of up to 4096 bytes of
 // UTF-8. They are copied. Functions get the position, from 0, and the log has the label. If they
@@ -465,8 +481,8 @@ agp_status agp_search_new(size_t n,
                           const struct agp_options *options,
                           struct agp_search **search);
 
-// `agp_search_new` for any problem, which is copied. Its functions are never called, so it needs no
-// objective, and its evaluator may be NULL.
+// `agp_search_new` for any problem, which is copied. Only its known constraints are called, so their
+// data must outlive the search. It needs no objective, and its evaluator may be NULL.
 agp_status agp_search_for(const struct agp_problem *problem,
                           const struct agp_options *options,
                           struct agp_search **search);

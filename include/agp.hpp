@@ -135,6 +135,8 @@ struct Variable {
     /// If not empty, it is a category with these labels, whose position functions get. An INTEGER keeps
     /// their order.
     std::vector<std::string> labels = {};
+    /// If set, it takes only its lower bound plus whole steps: see agp_problem_set_step.
+    std::optional<double> step = {};
 };
 
 /// What a log can keep of a trial beside its values: see agp_details.
@@ -167,6 +169,9 @@ struct Problem {
     Evaluator evaluator = {};
     std::size_t inequalities = 0, equalities = 0, residuals = 0; ///< How many of each the evaluator gives.
     std::vector<Variable> variables = {};                        ///< Empty, or one for each variable.
+    /// Cheap functions that must be at most 0, and 0. No other is called where one fails: see
+    /// agp_problem_add_known_constraint.
+    std::vector<Function> known_constraints = {}, known_equalities = {};
 };
 
 /// An agp_result with the whole point and the search's other outputs.
@@ -389,6 +394,9 @@ inline Handle<agp_problem> new_problem(const Problem &given) {
         if (!variable.values.empty() && !variable.labels.empty()) {
             throw Error(AGP_ERROR_ARGUMENT, "variable " + std::to_string(i) + " has both values and labels");
         }
+        if (variable.step && !(variable.values.empty() && variable.labels.empty())) {
+            throw Error(AGP_ERROR_ARGUMENT, "variable " + std::to_string(i) + " has both a step and a list");
+        }
         if (has_places(variable)) lower[i] = 0, upper[i] = static_cast<double>(variable.values.size() - 1);
     }
     agp_problem *raw = nullptr;
@@ -405,6 +413,7 @@ inline Handle<agp_problem> new_problem(const Problem &given) {
         for (const std::string &label : labels) texts.push_back(label.c_str());
         if (!texts.empty()) check(agp_problem_set_labels(raw, i, texts.data(), texts.size()));
         check(agp_problem_set_variable(raw, i, variable.kind, variable.name.c_str()));
+        if (variable.step) check(agp_problem_set_step(raw, i, *variable.step));
     }
     return problem;
 }
@@ -444,6 +453,18 @@ public:
         options.observer_data = this;
     }
 
+    // Gives the library copies of the known constraints, which last as long as this.
+    void add_known(agp_problem *problem, const Problem &given) {
+        known_.reserve(given.known_constraints.size() + given.known_equalities.size());
+        for (const bool is_equality : {false, true}) {
+            for (const Function &g : is_equality ? given.known_equalities : given.known_constraints) {
+                if (!g) throw Error(AGP_ERROR_ARGUMENT, "a known constraint is empty");
+                known_.push_back({g, this});
+                check(agp_problem_add_known_constraint(problem, call_known, &known_.back(), is_equality));
+            }
+        }
+    }
+
     // Calls a function with the caller's form of one of the library's points.
     template <class F> auto at(Point point, const F &function) const {
         return lists.empty() ? function(point) : function(lists.values(point));
@@ -479,6 +500,16 @@ public:
     }
 
 private:
+    struct Known {
+        Function function;
+        Run *run;
+    };
+
+    static double call_known(const double *point, std::size_t n, void *data) noexcept {
+        const Known &known = *static_cast<const Known *>(data);
+        return known.run->guard(agp_failure(), [&] { return known.run->at(Point(point, n), known.function); });
+    }
+
     static std::int32_t observe(const agp_trial *trial, void *data) noexcept {
         Run &run = *static_cast<Run *>(data);
         return run.guard(-1, [&] { return run.observer_(own(*trial, run.lists)) ? 1 : 0; });
@@ -493,6 +524,7 @@ private:
         }
     }
 
+    std::vector<Known> known_;
     std::vector<std::uint64_t> evaluations_;
     std::vector<double> estimates_, starts_;
     Handle<agp_trials> history_, minima_;
@@ -571,6 +603,7 @@ private:
         if (given.objective || !evaluator_) {
             check(agp_problem_set_objective(raw, call, bind(given.objective, "the objective")));
         }
+        add_known(raw, given);
         check(agp_problem_set_team(raw, given.team.run, given.team.data));
         usual_threads_ = given.team.usual_size;
         return bound;
@@ -661,7 +694,7 @@ public:
         finish(status);
     }
 
-    /// A search of any problem. Its functions are never called, and may be empty.
+    /// A search of any problem. Only its known constraints are called, and its other functions may be empty.
     /// It is a template so that a list in braces always means bounds.
     template <class P, class = std::enable_if_t<std::is_same_v<P, Problem>>>
     explicit Search(const P &problem, const Options &options = {}) : state_(std::make_unique<State>()) {
@@ -674,6 +707,7 @@ public:
         for (std::size_t k = 0; k < problem.constraints.size(); ++k) {
             detail::check(agp_problem_add_constraint(shape.get(), uncalled, nullptr));
         }
+        state_->add_known(shape.get(), problem);
         state_->lists = detail::ValueLists(problem.variables);
         state_->prepare(problem.lower.size(), detail::constraints_of(problem), options);
         agp_search *raw = nullptr;

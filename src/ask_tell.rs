@@ -37,7 +37,7 @@ impl<'a> AskTell<'a> {
         Self::watched(&Domain::new(lower, upper, constraints)?, options, Watch::default())
     }
 
-    /// A search of any problem. Its functions are never called.
+    /// A search of any problem. Of its functions, only the known constraints are called.
     pub fn for_problem(problem: &Problem<'_>, options: &Options) -> Result<Self, Error> {
         Self::watched(&problem.domain, options, Watch::default())
     }
@@ -109,6 +109,7 @@ impl<'a> AskTell<'a> {
     /// [`Self::add`], with what else the log should keep of the trial.
     pub fn add_with(&mut self, x: &[f64], values: &[f64], details: Details) -> Result<(), Error> {
         self.domain().check_point(x, &"x")?;
+        self.domain().known.check(x, &"x")?;
         self.take_values(values)?;
         self.describe(details);
         self.session.add(x, &self.numbers)?;

@@ -206,6 +206,7 @@ impl Options {
     /// The same for its whole domain.
     pub(crate) fn resolve(&self, declared: &Domain, bounds: &[f64]) -> Domain {
         let mut domain = Domain { layout: self.layout(&declared.layout, bounds), ..declared.clone() };
+        domain.known = declared.known.for_run(&domain.layout);
         domain.round_bounds();
         domain
     }

@@ -9,7 +9,8 @@ module agp
 
     public :: agp_minimize, agp_solve, agp_threads, agp_ranks, agp_failure, agp_request_stop
     public :: agp_options, agp_result, agp_trials, agp_workers, agp_function, agp_evaluator
-    public :: agp_list, agp_values, agp_labels, agp_read_log, agp_log, agp_column, agp_text
+    public :: agp_list, agp_values, agp_labels, agp_step, agp_constraint, agp_known
+    public :: agp_read_log, agp_log, agp_column, agp_text
     public :: agp_role_variable, agp_role_inequality, agp_role_equality, agp_role_objective, agp_role_residual, &
         agp_role_output, agp_role_detail
     public :: agp_ok, agp_error_argument, agp_error_undefined, agp_error_memory, agp_error_callback, &
@@ -21,7 +22,8 @@ module agp
         agp_stop_patience, agp_stop_infeasible
     public :: agp_curve_centres, agp_curve_linear, agp_curve_noninjective
     public :: agp_tuning_none, agp_tuning_maximum, agp_tuning_additive, agp_tuning_adaptive, agp_tuning_blended
-    public :: agp_variable_real, agp_variable_log, agp_variable_integer, agp_variable_category
+    public :: agp_variable_real, agp_variable_log, agp_variable_integer, agp_variable_category, &
+        agp_variable_log_integer
 
     abstract interface
         ! The objective. NaN means undefined at x, and agp_failure() ends the search.
@@ -62,12 +64,19 @@ module agp
         character(len=256) :: log_note = ""
     end type
 
-    ! What one variable is confined to: see agp_values and agp_labels.
+    ! What one variable is confined to: see agp_values, agp_labels and agp_step.
     type :: agp_list
         private
         integer :: variable = 0
-        real(c_double), allocatable :: values(:)
+        real(c_double), allocatable :: values(:), step
         character(kind=c_char), allocatable :: labels(:, :) ! A C string in each column.
+    end type
+
+    ! A known constraint: see agp_known.
+    type :: agp_constraint
+        private
+        procedure(agp_function), pointer, nopass :: g => null()
+        logical :: is_equality = .false.
     end type
 
     type :: agp_text
@@ -136,7 +145,7 @@ module agp
 contains
 
     ! Finds the global minimum of f between lower and upper. kinds and names have an entry for each variable.
-    recursive subroutine agp_minimize(f, lower, upper, result, options, workers, kinds, names, lists)
+    recursive subroutine agp_minimize(f, lower, upper, result, options, workers, kinds, names, lists, known)
         procedure(agp_function) :: f
         real(c_double), intent(in) :: lower(:), upper(:)
         type(agp_result), intent(out) :: result
@@ -145,15 +154,16 @@ contains
         integer, intent(in), optional :: kinds(:)
         character(len=*), intent(in), optional :: names(:)
         type(agp_list), intent(in), optional :: lists(:)
+        type(agp_constraint), intent(in), optional :: known(:)
         type(user_problem) :: user
 
         user%objective => f
-        call solve(user, lower, upper, result, options, workers, kinds, names, lists)
+        call solve(user, lower, upper, result, options, workers, kinds, names, lists, known)
     end subroutine
 
     ! agp_minimize for a subroutine that also gives constraints, or residuals in place of the objective.
     recursive subroutine agp_solve(evaluator, lower, upper, result, options, workers, kinds, names, &
-                                   inequalities, equalities, residuals, lists)
+                                   inequalities, equalities, residuals, lists, known)
         procedure(agp_evaluator) :: evaluator
         real(c_double), intent(in) :: lower(:), upper(:)
         type(agp_result), intent(out) :: result
@@ -162,13 +172,14 @@ contains
         integer, intent(in), optional :: kinds(:), inequalities, equalities, residuals
         character(len=*), intent(in), optional :: names(:)
         type(agp_list), intent(in), optional :: lists(:)
+        type(agp_constraint), intent(in), optional :: known(:)
         type(user_problem) :: user
 
         user%evaluator => evaluator
         if (present(inequalities)) user%inequalities = inequalities
         if (present(equalities)) user%equalities = equalities
         if (present(residuals)) user%residuals = residuals
-        call solve(user, lower, upper, result, options, workers, kinds, names, lists)
+        call solve(user, lower, upper, result, options, workers, kinds, names, lists, known)
     end subroutine
 
     ! Variable number i, counted from 1, takes only these ascending values. They replace its bounds.
@@ -179,6 +190,26 @@ contains
 
         list%variable = i
         allocate (list%values, source=values)
+    end function
+
+    ! Variable number i takes only its lower bound plus whole steps.
+    pure recursive function agp_step(i, step) result(list)
+        integer, intent(in) :: i
+        real(c_double), intent(in) :: step
+        type(agp_list) :: list
+
+        list%variable = i
+        allocate (list%step, source=step)
+    end function
+
+    ! A cheap function that must be 0 or less, or 0 for an equality. No other is called where it fails.
+    recursive function agp_known(g, is_equality) result(constraint)
+        procedure(agp_function) :: g
+        logical, intent(in), optional :: is_equality
+        type(agp_constraint) :: constraint
+
+        constraint%g => g
+        if (present(is_equality)) constraint%is_equality = is_equality
     end function
 
     ! Variable number i is a category with these labels. Functions get the position, from 0.
@@ -280,7 +311,7 @@ contains
         if (present(group)) workers%group = group%MPI_VAL
     end function
 
-    recursive subroutine solve(user, lower, upper, result, options, workers, kinds, names, lists)
+    recursive subroutine solve(user, lower, upper, result, options, workers, kinds, names, lists, known)
         type(user_problem), intent(in), target :: user
         real(c_double), intent(in) :: lower(:), upper(:)
         type(agp_result), intent(inout) :: result
@@ -289,6 +320,8 @@ contains
         integer, intent(in), optional :: kinds(:)
         character(len=*), intent(in), optional :: names(:)
         type(agp_list), intent(in), optional :: lists(:)
+        type(agp_constraint), intent(in), optional :: known(:)
+        type(user_problem), allocatable, target :: checks(:)
         type(agp_options), target :: settings
         type(agp_workers) :: team
         character(kind=c_char), allocatable, target :: log_path(:), log_note(:)
@@ -296,6 +329,7 @@ contains
         type(c_result) :: found
         type(c_ptr) :: problem
         integer(c_int32_t) :: status, scheme, comm
+        integer :: k
 
         if (present(options)) settings = options
         if (present(workers)) team = workers
@@ -318,6 +352,16 @@ contains
 
         problem = c_null_ptr
         if (result%status == agp_ok) call new_problem(user, lower, upper, kinds, names, lists, problem, result)
+        if (present(known)) then
+            allocate (checks(size(known)))
+            do k = 1, size(known)
+                call require(associated(known(k)%g), "one of known has no function", result)
+                if (result%status /= agp_ok) exit
+                checks(k)%objective => known(k)%g
+                call note(agp_problem_add_known_constraint(problem, c_funloc(call_objective), c_loc(checks(k)), &
+                    logical(known(k)%is_equality, c_bool)), result)
+            end do
+        end if
         if (result%status /= agp_ok) then
             ! The call is made all the same, and refuses a null problem, so that no other rank waits for this one.
             call agp_problem_free(problem)
@@ -473,6 +517,8 @@ contains
         i = list%variable - 1
         if (allocated(list%values)) then
             call note(agp_problem_set_values(problem, i, list%values, size(list%values, kind=c_size_t)), result)
+        else if (allocated(list%step)) then
+            call note(agp_problem_set_step(problem, i, list%step), result)
         else if (allocated(list%labels)) then
             allocate (labels(size(list%labels, 2)))
             do k = 1, size(labels)

@@ -17,7 +17,7 @@ module agp_constants
     integer, parameter :: agp_tuning_none = 0, agp_tuning_maximum = 1, agp_tuning_additive = 2, &
         agp_tuning_adaptive = 3, agp_tuning_blended = 4
     integer, parameter :: agp_variable_real = 0, agp_variable_log = 1, agp_variable_integer = 2, &
-        agp_variable_category = 3
+        agp_variable_category = 3, agp_variable_log_integer = 4
     integer, parameter :: agp_role_variable = 0, agp_role_inequality = 1, agp_role_equality = 2, &
         agp_role_objective = 3, agp_role_residual = 4, agp_role_output = 5, agp_role_detail = 6
 end module
@@ -163,6 +163,20 @@ module agp_c
             type(c_ptr), value :: problem
             integer(c_size_t), value :: i, count
             real(c_double), intent(in) :: values(*)
+        end function
+
+        integer(c_int32_t) function agp_problem_set_step(problem, i, step) bind(c)
+            import
+            type(c_ptr), value :: problem
+            integer(c_size_t), value :: i
+            real(c_double), value :: step
+        end function
+
+        integer(c_int32_t) function agp_problem_add_known_constraint(problem, g, data, is_equality) bind(c)
+            import
+            type(c_ptr), value :: problem, data
+            type(c_funptr), value :: g
+            logical(c_bool), value :: is_equality
         end function
 
         integer(c_int32_t) function agp_problem_set_labels(problem, i, labels, count) bind(c)

@@ -222,11 +222,13 @@ pub enum VariableCode {
     AGP_VARIABLE_INTEGER,
     /// The whole numbers within the bounds, as labels that have no order.
     AGP_VARIABLE_CATEGORY,
+    /// The whole numbers within positive bounds, searched by magnitude.
+    AGP_VARIABLE_LOG_INTEGER,
 }
 
 convert!(from VariableCode to Variable, variable, "kind":
     AGP_VARIABLE_REAL => Real, AGP_VARIABLE_LOG => Log, AGP_VARIABLE_INTEGER => Integer,
-    AGP_VARIABLE_CATEGORY => Category);
+    AGP_VARIABLE_CATEGORY => Category, AGP_VARIABLE_LOG_INTEGER => LogInteger);
 
 impl From<Variable> for VariableCode {
     fn from(kind: Variable) -> Self {
@@ -235,6 +237,7 @@ impl From<Variable> for VariableCode {
             Variable::Log => Self::AGP_VARIABLE_LOG,
             Variable::Integer => Self::AGP_VARIABLE_INTEGER,
             Variable::Category => Self::AGP_VARIABLE_CATEGORY,
+            Variable::LogInteger => Self::AGP_VARIABLE_LOG_INTEGER,
         }
     }
 }

@@ -77,7 +77,7 @@ pub struct agp_column {
     /// A category's labels, or the texts of a detail.
     pub labels: *const *const c_char,
     pub label_count: usize,
-    /// The list that a variable is confined to, if any.
+    /// The list that a variable is confined to, if any. More than 2^20 equal steps are not listed.
     pub values: *const f64,
     pub value_count: usize,
     /// A variable's bounds, or those within which a constraint holds. Otherwise they are infinite.

@@ -27,8 +27,12 @@ struct Callback(unsafe extern "C" fn(*const f64, usize, *mut c_void) -> f64, Use
 
 impl Callback {
     fn function(self) -> Function<'static> {
+        scalar(move |x| self.call(x))
+    }
+
+    fn call(self, x: &[f64]) -> f64 {
         // SAFETY: the function gets the coordinates that it is told of, and its own data.
-        scalar(move |x| unsafe { self.0(x.as_ptr(), x.len(), self.1.get()) })
+        unsafe { self.0(x.as_ptr(), x.len(), self.1.get()) }
     }
 }
 
@@ -138,6 +142,26 @@ pub unsafe extern "C" fn agp_problem_add_constraint(
     })
 }
 
+/// Adds one of up to 1000 known constraints: a cheap function of the point alone, which must be 0 or less, or
+/// for an equality 0 within `equality_tolerance`. NaN fails. No other function is called where it fails, and
+/// calling it is not a trial. The search itself calls it, one call at a time and anywhere in the box: under
+/// MPI on rank 0 alone, and under ask/tell too. If no point passes, the search ends with
+/// `AGP_STOP_INFEASIBLE` and no trials.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn agp_problem_add_known_constraint(
+    problem: *mut agp_problem,
+    g: agp_function,
+    data: *mut c_void,
+    is_equality: bool,
+) -> agp_status {
+    guard(|| {
+        // SAFETY: the module's contract.
+        let problem = unsafe { pointer(problem, "problem")?.as_mut() };
+        let g = Callback(g.ok_or_else(|| null("g"))?, UserData(data));
+        problem.domain.add_known(move |x| g.call(x), is_equality)
+    })
+}
+
 /// Has one call give every value, in place of an objective and constraints: up to 1000 inequalities
 /// (g <= 0) and equalities (h = 0), and then the objective or, where `residuals` is not 0, up to a million
 /// residuals whose sum of squares is the objective. For `agp_search_for`, `f` may be NULL.
@@ -192,6 +216,14 @@ pub unsafe extern "C" fn agp_problem_set_values(
     guard(|| unsafe {
         pointer(problem, "problem")?.as_mut().domain.set_values(i, array(values, count, "values")?)
     })
+}
+
+/// Has variable number `i` take only its lower bound plus whole multiples of `step`, as far as its upper
+/// bound. They are the decimals as written: from 0 by 0.1 comes 0.3, not 0.30000000000000004.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn agp_problem_set_step(problem: *mut agp_problem, i: usize, step: f64) -> agp_status {
+    // SAFETY: the module's contract.
+    guard(|| unsafe { pointer(problem, "problem")?.as_mut().domain.set_step(i, step) })
 }
 
 /// Makes variable number `i` a category with these `count` distinct labels, each of up to 4096 bytes of

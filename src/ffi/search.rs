@@ -73,8 +73,8 @@ pub unsafe extern "C" fn agp_search_new(
     }
 }
 
-/// `agp_search_new` for any problem, which is copied. Its functions are never called, so it needs no
-/// objective, and its evaluator may be NULL.
+/// `agp_search_new` for any problem, which is copied. Only its known constraints are called, so their
+/// data must outlive the search. It needs no objective, and its evaluator may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn agp_search_for(
     problem: *const agp_problem,

@@ -6,16 +6,17 @@ use super::fault::Fault;
 use super::text::quote;
 use super::word::{ReadWords, Words};
 use crate::problem::{
-    Domain, Layout, MAX_CONSTRAINTS, MAX_LABELS, MAX_OBJECTIVES, MAX_RESIDUALS, MAX_VALUES, MAX_VARIABLES,
+    Domain, Layout, MAX_CONSTRAINTS, MAX_LABELS, MAX_OBJECTIVES, MAX_RESIDUALS, MAX_VARIABLES, Steps,
     Variable,
 };
 use crate::sys::memory::Grow;
 
-const KINDS: [(Variable, &str); 4] = [
+const KINDS: [(Variable, &str); 5] = [
     (Variable::Real, "real"),
     (Variable::Log, "log"),
     (Variable::Integer, "integer"),
     (Variable::Category, "category"),
+    (Variable::LogInteger, "logint"),
 ];
 
 pub fn kind_name(kind: Variable) -> &'static str {
@@ -47,44 +48,10 @@ pub fn is_possible(domain: &Domain) -> bool {
         && (domain.simultaneous || layout.equalities + layout.residuals == 0 && layout.objectives == 1)
 }
 
-/// Values in equal decimal steps: `(first + k step) / 10^decimals`, with whole numbers above the line.
-#[derive(Clone, Copy)]
-struct Steps {
-    first: f64,
-    step: f64,
-    decimals: u8,
-}
-
-impl Steps {
-    /// Each power of ten up to this is a double, so that a division by it gives the nearest to the decimal.
-    const MOST_DECIMALS: u8 = 22;
-
-    fn scale(decimals: u8) -> f64 {
-        (0..decimals).fold(1.0, |scale, _| scale * 10.0)
-    }
-
-    fn values(self) -> impl Iterator<Item = f64> {
-        let scale = Self::scale(self.decimals);
-        (0u32..).map(move |k| (self.first + f64::from(k) * self.step) / scale)
-    }
-
-    /// The steps that give just these values, if there are any and they are shorter to write.
-    fn of(values: &[f64]) -> Option<Self> {
-        let &[a, b, _, _, ..] = values else { return None };
-        let with = |decimals| {
-            let [first, second] = [a, b].map(|value| libm::round(value * Self::scale(decimals)));
-            Self { first, step: second - first, decimals }
-        };
-        (0..=Self::MOST_DECIMALS)
-            .map(with)
-            .find(|steps| steps.values().zip(values).all(|(own, &value)| own == value))
-    }
-}
-
 /// The most bytes that the lists of a problem take in its description.
 pub fn size_of_lists(domain: &Domain) -> usize {
     let of_variable = |i| {
-        let values = if Steps::of(domain.values(i)).is_some() { 0 } else { domain.values(i).len() };
+        let values = if domain.values(i).steps().is_some() { 0 } else { domain.values(i).len() };
         25 * values + domain.labels(i).iter().map(|label| 2 + 3 * label.len()).sum::<usize>()
     };
     (0..domain.choices.len()).map(of_variable).sum()
@@ -126,10 +93,10 @@ pub fn write(domain: &Domain, settings: &Settings) -> String {
 
 fn write_list(domain: &Domain, i: usize, words: &mut Words<'_>) {
     let (values, labels) = (domain.values(i), domain.labels(i));
-    if let Some(Steps { first, step, decimals }) = Steps::of(values) {
+    if let Some(Steps { first, step, decimals, .. }) = values.steps() {
         words.word("steps").whole(values.len()).number(first).number(step).whole(decimals);
     } else if !values.is_empty() {
-        values.iter().fold(words.word("values").whole(values.len()), |words, &value| words.number(value));
+        values.iter().fold(words.word("values").whole(values.len()), |words, value| words.number(value));
     } else if !labels.is_empty() {
         labels.iter().fold(words.word("labels").whole(labels.len()), |words, label| words.text(label));
     }
@@ -207,7 +174,7 @@ fn parse_list<'a>(
     let (Some(i), Some(count)) = (domain.variables().checked_sub(1), words.whole::<usize>()) else {
         return Ok(false);
     };
-    let (mut values, mut labels) = (Vec::new(), Vec::new());
+    let (mut values, mut labels, mut steps) = (Vec::new(), Vec::new(), None);
     if key == "labels" {
         (0..count.min(MAX_LABELS))
             .map_while(|_| words.text())
@@ -216,16 +183,20 @@ fn parse_list<'a>(
         (0..count).map_while(|_| words.number()).try_for_each(|value| values.try_push(value))?;
     } else if let (Some(first), Some(step), Some(decimals)) = (words.number(), words.number(), words.whole())
     {
-        let steps = Steps { first, step, decimals }.values();
-        steps.take(count.min(MAX_VALUES)).try_for_each(|value| values.try_push(value))?;
+        let is_sound = count > 0 && first.is_finite() && step > 0.0 && step.is_finite();
+        steps = is_sound.then_some(Steps { first, step, decimals, count, most: domain.upper[i] });
     }
     let kind = domain.kinds[i];
-    let set = if key == "labels" { domain.set_labels(i, &labels) } else { domain.set_values(i, &values) };
+    let set = match steps {
+        Some(steps) => domain.set_steps(i, steps),
+        None if key == "labels" => domain.set_labels(i, &labels),
+        None => domain.set_values(i, &values),
+    };
     domain.kinds[i] = kind;
     match set {
         Err(error) if error.kind() == crate::ErrorKind::Memory => Err(Fault::Memory),
         set => Ok(set.is_ok()
             && (labels.is_empty() || kind.is_discrete())
-            && values.len() + labels.len() == count),
+            && (steps.is_some() || values.len() + labels.len() == count)),
     }
 }

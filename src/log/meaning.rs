@@ -4,7 +4,7 @@
 //! of a category's labels, since the rows are then renumbered. Any other difference is refused.
 
 use super::description::{has_evaluator, kind_name};
-use crate::problem::{Domain, alphabetical};
+use crate::problem::{Domain, List, alphabetical};
 use crate::sys::memory::{Grow, OutOfMemory};
 
 /// The first difference that makes `logged` another problem than `domain`.
@@ -61,7 +61,11 @@ fn difference_of_lists(logged: &Domain, domain: &Domain, i: usize) -> Result<Opt
     }
     let (there, here) = (logged.labels(i), domain.labels(i));
     if there.is_empty() || here.is_empty() {
-        return Ok(first_unshared(logged.values(i).iter(), domain.values(i).iter(), "value"));
+        let (there, here) = (logged.values(i), domain.values(i));
+        // Steps may be too many to go through. If the first of them agree, their bounds tell the rest.
+        let most =
+            if matches!((there, here), (List::Steps(_), List::Steps(_))) { 1 << 16 } else { usize::MAX };
+        return Ok(first_unshared(there.iter().take(most), here.iter().take(most), "value"));
     }
     let sorted = [alphabetical(there)?, alphabetical(here)?];
     Ok(first_unshared(sorted[0].iter().map(|&k| &there[k]), sorted[1].iter().map(|&k| &here[k]), "label"))

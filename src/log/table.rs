@@ -14,9 +14,12 @@ use super::titles;
 use super::version::Version;
 use crate::Error;
 use crate::error::require;
-use crate::problem::{Best, Domain, Outcome, Role, Values, Variable, copy_text};
+use crate::problem::{Best, Domain, List, Outcome, Role, Values, Variable, copy_text};
 use crate::sys::file::{self, Kind};
 use crate::sys::memory::{Grow, OutOfMemory};
+
+/// The most equal steps that a column lists.
+const MOST_STEPS: usize = 1 << 20;
 
 /// What a [`Column`] holds. The columns come in this order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,7 +54,7 @@ pub struct Column {
     pub numbers: Vec<f64>,
     /// A category's labels, or the texts of a detail.
     pub labels: Vec<String>,
-    /// The list that a variable is confined to, if any.
+    /// The list that a variable is confined to, if any. More than 2^20 equal steps are not listed.
     pub values: Vec<f64>,
     /// A variable's kind.
     pub kind: Variable,
@@ -218,7 +221,9 @@ impl Table<'_> {
         for (i, name) in (0..domain.variables()).zip(&mut names) {
             let mut column = Column::new(name, ColumnRole::Variable, self.column(|row| row.x[i])?);
             (column.kind, column.lower, column.upper) = (domain.kinds[i], domain.lower[i], domain.upper[i]);
-            column.values.try_extend(domain.values(i))?;
+            if !matches!(domain.values(i), List::Steps(steps) if steps.count > MOST_STEPS) {
+                domain.values(i).iter().try_for_each(|value| column.values.try_push(value))?;
+            }
             domain.labels(i).iter().try_for_each(|label| column.labels.try_push(copy_text(label)?))?;
             columns.try_push(column)?;
         }

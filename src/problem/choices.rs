@@ -3,12 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::steps::Steps;
 use crate::Error;
 use crate::error::require;
 use crate::sys::memory::{Grow, OutOfMemory};
 
 /// The most values, and the most labels, of one variable.
-pub const MAX_VALUES: usize = 1 << 24;
+const MAX_VALUES: usize = 1 << 24;
 pub const MAX_LABELS: usize = 1 << 16;
 /// The longest label, in bytes.
 const MAX_LABEL: usize = 4096;
@@ -21,8 +22,58 @@ pub enum Choices {
     Any,
     /// These numbers, which ascend.
     Values(Arc<Vec<f64>>),
+    Steps(Steps),
     /// The positions of these labels, from 0.
     Labels(Arc<Vec<String>>),
+}
+
+/// The ascending values of a variable; none if it has no list.
+#[derive(Clone, Copy, PartialEq)]
+pub enum List<'a> {
+    Listed(&'a [f64]),
+    Steps(Steps),
+}
+
+impl List<'_> {
+    pub fn len(self) -> usize {
+        match self {
+            Self::Listed(values) => values.len(),
+            Self::Steps(steps) => steps.count,
+        }
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.len() == 0
+    }
+
+    pub fn get(self, k: usize) -> f64 {
+        match self {
+            Self::Listed(values) => values[k],
+            Self::Steps(steps) => steps.get(k),
+        }
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = f64> {
+        (0..self.len()).map(move |k| self.get(k))
+    }
+
+    /// The position of the first value that is `x` or more, or else of the last.
+    pub fn position(self, x: f64) -> usize {
+        let (mut low, mut high) = (0, self.len().saturating_sub(1));
+        while low < high {
+            let middle = low + (high - low) / 2;
+            (low, high) = if self.get(middle) < x { (middle + 1, high) } else { (low, middle) };
+        }
+        low
+    }
+
+    /// The values as steps, if they can be written so.
+    pub fn steps(self) -> Option<Steps> {
+        match self {
+            Self::Listed(values) => Steps::of(values),
+            Self::Steps(steps) => Some(steps),
+        }
+    }
 }
 
 impl Choices {
@@ -93,6 +144,10 @@ impl fmt::Debug for Choices {
         let mut checksum = crc32fast::Hasher::new();
         let count = match self {
             Self::Any => return f.write_str("no list"),
+            Self::Steps(steps) => {
+                let step = Steps { first: steps.step, most: f64::INFINITY, ..*steps }.get(0);
+                return write!(f, "{:?} to {:?} in steps of {step:?}", steps.get(0), steps.most);
+            }
             Self::Values(values) => {
                 checksum.update(bytemuck::cast_slice(values));
                 f.debug_list().entries(values.iter().take(SHOWN)).finish().map(|()| values.len())?

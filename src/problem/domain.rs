@@ -1,7 +1,9 @@
 //! The shape of a problem: its variables, and the number and meaning of its values.
 
-use super::choices::Choices;
+use super::choices::{Choices, List};
+use super::known::Known;
 use super::layout::Layout;
+use super::steps::{MAX_WHOLE, Steps};
 use crate::Error;
 use crate::error::require;
 
@@ -13,8 +15,6 @@ pub const MAX_CONSTRAINTS: usize = 1000;
 pub const MAX_RESIDUALS: usize = 1_000_000;
 /// The longest name of a variable, in bytes.
 pub const MAX_NAME: usize = 255;
-/// Beyond this magnitude, 2^53, doubles skip whole numbers.
-const MAX_WHOLE: f64 = 9_007_199_254_740_992.0;
 
 /// What kind of numbers a variable takes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,12 +29,18 @@ pub enum Variable {
     Integer,
     /// The whole numbers within the bounds, as labels that have no order.
     Category,
+    /// The whole numbers within positive bounds, searched by magnitude.
+    LogInteger,
 }
 
 impl Variable {
     /// Whether it takes whole numbers only.
     pub(crate) fn is_discrete(self) -> bool {
-        matches!(self, Self::Integer | Self::Category)
+        matches!(self, Self::Integer | Self::Category | Self::LogInteger)
+    }
+
+    pub(crate) fn is_logarithmic(self) -> bool {
+        matches!(self, Self::Log | Self::LogInteger)
     }
 }
 
@@ -55,10 +61,11 @@ fn label(i: usize, name: &str) -> String {
 }
 
 /// Checks that a variable of this kind can take each of its listed values.
-fn check_values(values: &[f64], kind: Variable, owner: &str) -> Result<(), Error> {
-    for value in values {
+fn check_values(values: List<'_>, kind: Variable, owner: &str) -> Result<(), Error> {
+    // Two of its steps speak for all.
+    for value in values.iter().take(if matches!(values, List::Steps(_)) { 2 } else { usize::MAX }) {
         require!(
-            kind != Variable::Log || *value > 0.0,
+            !kind.is_logarithmic() || value > 0.0,
             "{owner} is logarithmic, so it cannot take {value:?}"
         );
         require!(
@@ -74,12 +81,14 @@ fn check_values(values: &[f64], kind: Variable, owner: &str) -> Result<(), Error
 pub struct Domain {
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,
-    /// No method sees [`Variable::Log`], and a method's discrete variables have whole bounds.
+    /// No method sees a logarithmic kind, and a method's discrete variables have whole bounds.
     pub kinds: Vec<Variable>,
     /// The variables' names, as far as the last that has one. The others' are empty.
     pub names: Vec<String>,
     /// The variables' lists, as far as the last that has one. A method sees none.
     pub choices: Vec<Choices>,
+    /// The known constraints. A method sees them among the others.
+    pub known: Known,
     pub layout: Layout,
     /// The names of the constraints and the objectives, as far as the last that has one, and of all outputs.
     pub function_names: Vec<String>,
@@ -132,6 +141,7 @@ impl Domain {
             kinds: vec![Variable::Real; lower.len()],
             names: Vec::new(),
             choices: Vec::new(),
+            known: Known::default(),
             layout: Layout::new(constraints),
             function_names: Vec::new(),
             output_names: Vec::new(),
@@ -157,7 +167,7 @@ impl Domain {
         let (lower, upper) = (self.lower[i], self.upper[i]);
         let refusal = |rule| format!("{} has the bounds [{lower:?}, {upper:?}], but {rule}", label(i, name));
         require!(
-            kind != Variable::Log || lower > 0.0,
+            !kind.is_logarithmic() || lower > 0.0,
             "{}",
             refusal("a logarithmic one needs positive bounds")
         );
@@ -183,10 +193,24 @@ impl Domain {
     pub fn set_values(&mut self, i: usize, values: &[f64]) -> Result<(), Error> {
         self.check_axis(i)?;
         let choices = Choices::of_values(values, &self.label(i))?;
+        self.set_list(i, choices, List::Listed(values))
+    }
+
+    /// Confines variable number `i` to its lower bound plus whole steps.
+    pub fn set_step(&mut self, i: usize, step: f64) -> Result<(), Error> {
+        self.check_axis(i)?;
+        self.set_steps(i, Steps::new(self.lower[i], self.upper[i], step, &self.label(i))?)
+    }
+
+    pub fn set_steps(&mut self, i: usize, steps: Steps) -> Result<(), Error> {
+        self.set_list(i, Choices::Steps(steps), List::Steps(steps))
+    }
+
+    fn set_list(&mut self, i: usize, choices: Choices, values: List<'_>) -> Result<(), Error> {
         // Labels that are replaced take their kind with them.
         let kind = if self.labels(i).is_empty() { self.kinds[i] } else { Variable::Real };
         check_values(values, kind, &self.label(i))?;
-        self.confine(i, choices, kind, [values[0] + 0.0, values[values.len() - 1] + 0.0]);
+        self.confine(i, choices, kind, [values.get(0) + 0.0, values.get(values.len() - 1) + 0.0]);
         Ok(())
     }
 
@@ -195,6 +219,20 @@ impl Domain {
         self.check_axis(i)?;
         let choices = Choices::of_labels(labels, &self.label(i))?;
         self.confine(i, choices, Variable::Category, [0.0, (labels.len() - 1) as f64]);
+        Ok(())
+    }
+
+    /// Adds a known constraint.
+    pub fn add_known(
+        &mut self,
+        g: impl Fn(&[f64]) -> f64 + Send + Sync + 'static,
+        is_equality: bool,
+    ) -> Result<(), Error> {
+        require!(
+            self.known.len() < MAX_CONSTRAINTS,
+            "a problem has at most {MAX_CONSTRAINTS} known constraints"
+        );
+        self.known.push(g, is_equality);
         Ok(())
     }
 
@@ -210,8 +248,12 @@ impl Domain {
 
     /// The values that variable number `i` is confined to; empty if it has no list.
     #[inline]
-    pub fn values(&self, i: usize) -> &[f64] {
-        if let Some(Choices::Values(values)) = self.choices.get(i) { values } else { &[] }
+    pub fn values(&self, i: usize) -> List<'_> {
+        match self.choices.get(i) {
+            Some(Choices::Values(values)) => List::Listed(values),
+            Some(Choices::Steps(steps)) => List::Steps(*steps),
+            _ => List::Listed(&[]),
+        }
     }
 
     /// The labels of variable number `i`; empty if it has none.
@@ -223,6 +265,13 @@ impl Domain {
     /// Whether variable number `i` takes only whole numbers, or only listed ones.
     pub fn is_discrete(&self, i: usize) -> bool {
         self.kinds[i].is_discrete() || !self.values(i).is_empty()
+    }
+
+    /// Whether variable number `i` is a logarithmic integer with so wide a range that the scale matters.
+    pub fn spans_magnitudes(&self, i: usize) -> bool {
+        self.kinds[i] == Variable::LogInteger
+            && self.values(i).is_empty()
+            && self.upper[i] > (4.0 * self.lower[i]).max(16.0)
     }
 
     /// Moves the bounds of the discrete variables inwards to whole numbers.
@@ -261,8 +310,7 @@ impl Domain {
 
     /// The first axis with a list of values on which `x` is none of them, if any.
     pub fn unlisted(&self, x: &[f64]) -> Option<usize> {
-        let is_listed =
-            |values: &[f64], x: f64| values.get(values.partition_point(|&value| value < x)) == Some(&x);
+        let is_listed = |values: List<'_>, x: f64| values.get(values.position(x)) == x;
         (0..self.choices.len()).find(|&i| !self.values(i).is_empty() && !is_listed(self.values(i), x[i]))
     }
 
@@ -298,7 +346,7 @@ impl Domain {
                     (libm::log(x[i]) - libm::log(y[i]))
                         / (libm::log(self.upper[i]) - libm::log(self.lower[i]))
                 }
-                Variable::Integer | Variable::Category => x[i] - y[i],
+                Variable::Integer | Variable::Category | Variable::LogInteger => x[i] - y[i],
             };
             x[i] == y[i] || share.abs() <= 1e-3
         })
@@ -317,12 +365,12 @@ impl Domain {
         eps_rel.max(0.5 * eps / longest)
     }
 
-    /// The domain of the given axes alone, without names or lists.
+    /// The domain of the given axes alone, without names, lists or known constraints.
     pub fn of_axes(&self, axes: impl Iterator<Item = usize>) -> Self {
         let (lower, upper, kinds) =
             axes.map(|axis| (self.lower[axis], self.upper[axis], self.kinds[axis])).collect();
-        let (names, choices, function_names, output_names) = Default::default();
-        Self { lower, upper, kinds, names, choices, function_names, output_names, ..*self }
+        let (names, choices, known, function_names, output_names) = Default::default();
+        Self { lower, upper, kinds, names, choices, known, function_names, output_names, ..*self }
     }
 
     /// The axes whose bounds differ.

@@ -3,6 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::domain::{Domain, Outputs, Variable};
+use super::known::FAILURE;
 use super::layout::Layout;
 use super::trial::Abridged;
 use crate::error::require;
@@ -10,9 +11,7 @@ use crate::sys::float::in_caller_mode;
 use crate::sys::memory::{Grow, OutOfMemory};
 use crate::{Error, ErrorKind};
 
-/// What a function returns to end the search with an error: a quiet NaN that no arithmetic makes.
-pub const FAILURE: f64 = f64::from_bits(0x7ffa_6761_7066_6169);
-/// Another such NaN, which stands first among the values of an evaluator that wrote too many.
+/// A NaN like [`FAILURE`], which stands first among the values of an evaluator that wrote too many.
 pub const OVERRUN: f64 = f64::from_bits(0x7ffa_6761_706f_7665);
 
 /// Writes one value, or all of them.
@@ -87,6 +86,23 @@ impl<'a> Problem<'a> {
     /// Confines variable number `i` to these values, which are finite and ascending. They replace its bounds.
     pub fn values(mut self, i: usize, values: &[f64]) -> Result<Self, Error> {
         self.domain.set_values(i, values)?;
+        Ok(self)
+    }
+
+    /// Confines variable number `i` to its lower bound plus whole steps, each the double nearest to its decimal.
+    pub fn step(mut self, i: usize, step: f64) -> Result<Self, Error> {
+        self.domain.set_step(i, step)?;
+        Ok(self)
+    }
+
+    /// Adds a cheap function of the point alone that must be 0 or less, or 0 for an equality. No other
+    /// function is called where it fails, and calling it is not a trial. [`crate::AskTell`] calls it too.
+    pub fn known_constraint(
+        mut self,
+        g: impl Fn(&[f64]) -> f64 + Send + Sync + 'static,
+        is_equality: bool,
+    ) -> Result<Self, Error> {
+        self.domain.add_known(g, is_equality)?;
         Ok(self)
     }
 

@@ -3,17 +3,21 @@
 mod choices;
 mod domain;
 mod functions;
+mod known;
 mod layout;
 mod points;
+mod steps;
 mod trial;
 mod values;
 
-pub use choices::{MAX_LABELS, MAX_VALUES, alphabetical, copy_text};
+pub use choices::{List, MAX_LABELS, alphabetical, copy_text};
 pub use domain::{
     Domain, MAX_CONSTRAINTS, MAX_NAME, MAX_RESIDUALS, MAX_VARIABLES, Outputs, Variable, between,
 };
-pub use functions::{Evaluator, FAILURE, Function, OVERRUN, Problem, scalar};
+pub use functions::{Evaluator, Function, OVERRUN, Problem, scalar};
+pub use known::FAILURE;
 pub use layout::{Layout, MAX_OBJECTIVES, Role, sum_of_squares};
 pub use points::PointIndex;
+pub use steps::Steps;
 pub use trial::{Abridged, Trial, Trials};
 pub use values::{Best, Outcome, Values};

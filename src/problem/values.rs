@@ -19,6 +19,11 @@ impl Outcome {
     /// The outcome that ranks below all others.
     pub const UNDEFINED: Self = Self { index: 0, value: 0.0 };
 
+    /// The outcome of a point that fails the known constraints by this much, and so is no trial.
+    pub fn failing(violation: f64) -> Self {
+        Self { index: 0, value: violation }
+    }
+
     /// The outcome of functions that were evaluated in order, up to the first violated constraint.
     /// No values at all count as undefined.
     #[inline]

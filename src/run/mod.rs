@@ -7,6 +7,8 @@
 mod driver;
 mod helpers;
 mod interruptions;
+#[cfg(test)]
+mod known_tests;
 #[cfg(feature = "mpi")]
 pub mod mpi;
 mod pool;

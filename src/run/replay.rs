@@ -4,6 +4,7 @@
 //! with the same points outstanding. Where it asks for other points than the log holds, because the options
 //! or the release have changed or a row is missing, the rows are added to it instead. That too depends only
 //! on the log and the options, so the next run will add the same rows, and replay those that follow them.
+//! A row that fails a known constraint is passed over, so those may change between runs.
 
 use super::driver::Driver;
 use super::interruptions::Interruptions;
@@ -41,13 +42,18 @@ pub fn resume(
 ) -> Result<(), Error> {
     if !rows.has_steps && !driver.domain.noisy {
         // A log of version 1 has no steps. The search starts afresh, and the cache answers for the rows.
-        return rows.iter().try_for_each(|row| driver.recall.hold(row.x, row.values));
+        let mut rows = rows.iter().filter(|row| driver.domain.known.passes(row.x));
+        return rows.try_for_each(|row| driver.recall.hold(row.x, row.values));
     }
     driver.recall.keeps_all = true;
     driver.set_width(Some(1))?;
     let (mut in_step, mut numbers, mut health) = (true, Vec::new(), Ok(()));
     for row in rows.iter() {
         if driver.has_trial_at(row.x) {
+            continue;
+        }
+        if !driver.domain.known.passes(row.x) {
+            in_step = false;
             continue;
         }
         driver.records.complete(&row, &mut numbers)?;

@@ -109,6 +109,8 @@ impl Report<'_, '_> {
         let best = &self.driver.records.best;
         let is_informed = self.is_search_whole() && self.driver.records.stop != Some(Stop::Unbounded);
         let recommended = is_informed.then(|| self.driver.search.recommend()).flatten();
+        // A point that fails a known constraint is the answer only for want of any trial.
+        let recommended = recommended.filter(|it| it.outcome.index > 0 || self.driver.records.trials == 0);
         recommended.unwrap_or_else(|| Recommendation { x: best.x.clone(), outcome: best.outcome })
     }
 
@@ -166,7 +168,9 @@ impl Report<'_, '_> {
         let stop = records.stop.or(self.ending.stop).filter(|_| self.ending.is_closed);
         // So can a late or an added one be feasible, though the method found none.
         let stop = stop.map(|stop| if stop == Stop::Infeasible && feasible { Stop::Accuracy } else { stop });
-        let interrupted = |stop| stop == Stop::Caller || stop == Stop::MaxSeconds && records.trials == 0;
+        let interrupted = |stop| {
+            stop == Stop::Caller || matches!(stop, Stop::MaxSeconds | Stop::Infeasible) && records.trials == 0
+        };
         let nowhere = (!defined || records.lacks_objective()) && stop.is_some_and(|stop| !interrupted(stop));
         let error = self.ending.error.clone().or_else(|| nowhere.then(|| self.undefined_everywhere()));
         let solution = Solution {

@@ -198,6 +198,9 @@ impl<'a> Session<'a> {
     fn deal_failed(&mut self) -> Result<Option<Next>, Error> {
         while self.has_room() && self.driver.records.stop.is_none() {
             let Some(row) = self.failed.as_mut().and_then(Rows::pop) else { break };
+            if !self.driver.domain.known.passes(row.x) {
+                continue;
+            }
             if let Some(slot) = self.driver.retry(row.number as u32, row.x)? {
                 return Ok(Some(self.deal(slot)?));
             }
@@ -286,6 +289,7 @@ impl<'a> Session<'a> {
         }
         if !std::mem::replace(&mut self.ending.is_closed, true) {
             self.reporter.refresh();
+            self.driver.domain.known.health().unwrap_or_else(|error| self.fail(error));
             let added = self.driver.add_logged();
             added.and(self.driver.records.close()).unwrap_or_else(|error| self.fail(error));
         }

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use super::classic::nested;
 use super::classic::score::Scorer;
+use super::wrap::gate::Gate;
 use super::wrap::index_scheme::IndexScheme;
+use super::wrap::magnitudes::{FINISHING_EFFORT, Magnitudes};
 use super::wrap::pareto::{Handover, Sweep};
 use super::wrap::patience::Patience;
 use super::wrap::segments::Segments;
@@ -56,6 +58,9 @@ impl Plan {
 /// The search for checked options, on the domain that they resolve to.
 pub fn build(domain: &Domain, options: &Options, plan: &Plan) -> Result<Box<dyn Search>, Error> {
     check_method(domain, options)?;
+    for (k, x) in options.starts.chunks(domain.variables()).enumerate() {
+        domain.known.check(x, &format_args!("starting point {k}"))?;
+    }
     let mut starts = Vec::new();
     starts.try_extend(&options.starts)?;
     let trials = options.trial_limit().saturating_sub((starts.len() / domain.variables()) as u64);
@@ -92,6 +97,15 @@ fn check_method(domain: &Domain, options: &Options) -> Result<(), Error> {
     let n = if options.method == Method::Nested { free.min(options.block_size as usize) } else { free };
     let (curves, most) = (options.curves, classic::most_curves(n));
     require!(n < 2 || curves as usize <= most, "curves = {curves}: at most {most} in {n} free variables");
+    require!(
+        !options.refine || domain.known.is_empty(),
+        "refine cannot keep to known constraints: leave it out, or {advice}"
+    );
+    let given = options.r_by_index.len() + options.reserves.len();
+    require!(
+        given == 0 || domain.known.is_empty(),
+        "r_by_index and reserves do not go with known constraints"
+    );
     require!(domain.layout.equalities == 0, "{name} takes no equalities: {advice}");
     let discrete = domain.free_axes().find(|&axis| domain.is_discrete(axis));
     let axis = discrete.unwrap_or_default();
@@ -111,14 +125,19 @@ fn whole_problem(
     plan: &Plan,
     trials: u64,
 ) -> Result<Box<dyn Search>, Error> {
-    let search = |domain: &Domain| {
+    let search = |domain: &Domain, options: &Options| {
         transformed(domain, options, |domain, options| refined(domain, options, plan, trials))
     };
+    if let Some(second) = Magnitudes::second_domain(domain) {
+        let effort = FINISHING_EFFORT * if options.effort > 0.0 { options.effort } else { 1.0 };
+        let second = search(&second, &Options { effort, ..options.clone() })?;
+        return Ok(Box::new(Magnitudes::new(search(domain, options)?, second)));
+    }
     if !domain.simultaneous || options.method == Method::Auto {
-        return search(domain);
+        return search(domain, options);
     }
     let separate = IndexScheme::inner_domain(domain);
-    let search = search(&separate)?;
+    let search = search(&separate, options)?;
     Ok(Box::new(IndexScheme::new(separate, search)))
 }
 
@@ -133,7 +152,7 @@ fn transformed(
     }
     let coordinates = Coordinates::new(domain);
     let search = match coordinates.inner.variables() {
-        0 => Box::new(OnePoint::default()),
+        0 => Box::new(OnePoint::within(&coordinates.inner)),
         _ => {
             make(&coordinates.inner, &Options { eps: coordinates.accuracy(options.eps), ..options.clone() })?
         }
@@ -158,6 +177,13 @@ fn refined(domain: &Domain, options: &Options, plan: &Plan, trials: u64) -> Resu
 }
 
 fn method(domain: &Domain, options: &Options, plan: &Plan) -> Result<Box<dyn Search>, Error> {
+    if !domain.known.is_empty() {
+        // The points that fail are answered in the midst of a round.
+        let plan = Plan { pace: Pace::Free(plan.pace.width()), ..plan.clone() };
+        let inner = Gate::inner_domain(domain, options.method);
+        let search = method(&inner, options, &plan)?;
+        return Ok(Box::new(Gate::new(domain, inner, search, options.seed)));
+    }
     let (pace, scorer) = (plan.pace, plan.scorer.clone());
     let free = matches!(pace, Pace::Free(_));
     match options.method {

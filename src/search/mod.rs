@@ -31,7 +31,7 @@ pub enum Ask {
 /// The point that a search believes best, which need not be the one with the lowest value.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Recommendation {
-    /// Bit for bit a point that was told or added.
+    /// Bit for bit a point that was told or added, unless its outcome is [`Outcome::failing`].
     pub x: Vec<f64>,
     /// What the search takes to be the truth there, in the sign that is minimised.
     pub outcome: Outcome,

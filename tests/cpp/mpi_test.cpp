@@ -31,6 +31,18 @@ TEST(Ranks, GiveTheBitsOfThreads) {
     }
 }
 
+TEST(Ranks, KeepToKnownConstraintsAndMustAgreeOnThem) {
+    agp::Problem problem{{0}, {2}, [](agp::Point x) { return x[0] <= 0.35 ? parabola(x[0]) : agp_failure(); }};
+    problem.variables.resize(1);
+    problem.variables[0].step = 0.1;
+    problem.known_constraints = {[](agp::Point x) { return x[0] - 0.35; }};
+    const agp::Ranks world{MPI_COMM_WORLD, AGP_SCHEME_BATCH};
+    EXPECT_EQ(agp::solve(problem, {}, world).x[0], 0.3);
+    if (ranks == 1) return;
+    if (rank == 1) problem.known_constraints.clear();
+    expect_error(AGP_ERROR_MPI, "known", [&] { agp::solve(problem, {}, world); });
+}
+
 TEST(Ranks, SolveTheCourseTask) {
     for (const double eps : {1e-2, 1e-4, 1e-6, 1e-8}) {
         agp::Options options = classic(eps);

@@ -93,6 +93,26 @@ TEST(Search, RethrowsFromTheObserverAndKeepsItsPoint) {
     EXPECT_EQ(error.best()->value, wavy(-2));
 }
 
+TEST(Search, KeepsToStepsAndKnownConstraintsAsASolveDoes) {
+    agp::Problem problem{{0, 0}, {1, 1}, [](agp::Point x) { return -x[0]; }};
+    problem.variables.resize(2);
+    problem.variables[0].step = 0.1;
+    problem.known_constraints = {[](agp::Point x) { return x[0] - 0.35; }};
+    problem.known_equalities = {[](agp::Point x) { return x[0] + x[1] - 1; }};
+    EXPECT_EQ(agp::solve(problem).x[0], 0.3);
+    agp::Search search(problem);
+    problem.known_constraints = {[](agp::Point) -> double { throw Thrown{1}; }};
+    while (const auto request = search.ask()) {
+        EXPECT_NEAR(request->x[0] + request->x[1], 1, 1e-6);
+        search.tell(request->ticket, {-request->x[0]});
+    }
+    EXPECT_EQ(search.result().x[0], 0.3);
+    EXPECT_THROW(agp::solve(problem), Thrown);
+    EXPECT_THROW(agp::Search(problem).ask(), Thrown);
+    problem.variables[0].step = 0;
+    expect_error(AGP_ERROR_ARGUMENT, "step", [&] { agp::solve(problem); });
+}
+
 TEST(Search, RefusesABadBox) {
     expect_error(AGP_ERROR_ARGUMENT, "upper has 2", [] { agp::Search({0}, {1, 1}); });
     expect_error(AGP_ERROR_ARGUMENT, "5", [] { agp::Search({5}, {1}); });

@@ -194,7 +194,6 @@ def test_progress_only_on_request(capfd):
         ({"log": "no/folder.csv"}, "no/folder.csv"),
         ({"constraints": bowl}, "NonlinearConstraint"),
         ({"constraints": {"type": "<", "fun": bowl}}, "'ineq'"),
-        ({"constraints": optimize.NonlinearConstraint(bowl, 0, 1, keep_feasible=True)}, "keep_feasible"),
         ({"bounds": {"rate": (2, 1)}}, "'rate'.*above"),
         ({"resume": True}, "no log$"),
         ({"log_path": "log.csv"}, "use log$"),

@@ -24,7 +24,7 @@ class Trial:
 
 @dataclass
 class Log:
-    """The box and the trials. `names`, `logarithmic` and `whole` go by the axis, counted from 0."""
+    """The box and the trials. The other fields go by the axis, counted from 0."""
 
     bounds: list[tuple[float, float]]
     trials: list[Trial]
@@ -32,6 +32,8 @@ class Log:
     logarithmic: set[int] = field(default_factory=set)
     whole: set[int] = field(default_factory=set)
     maximize: bool = False
+    # The texts of a variable's labels or listed values, by their coordinates.
+    ticks: dict[int, dict[float, str]] = field(default_factory=dict)
 
 
 def read_log(path: Path, tolerance: float | None = None) -> Log:
@@ -52,9 +54,13 @@ def read_log(path: Path, tolerance: float | None = None) -> Log:
         bounds=[(column.lower, column.upper) for column in variables],
         trials=[Trial(number, x, value) for number, (x, value) in enumerate(zip(points, values), 1)],
         names={i: column.name for i, column in enumerate(variables) if column.name != f"x{i + 1}"},
-        logarithmic={i for i, column in enumerate(variables) if column.kind == "log"},
+        logarithmic={i for i, column in enumerate(variables) if column.kind in ("log", "logint")},
         whole={i for i, column in enumerate(variables) if column.kind in ("int", "category")},
         maximize=objective.maximize,
+        ticks={
+            i: dict(enumerate(column.labels)) or {value: f"{value:.12g}" for value in column.values[:100]}
+            for i, column in enumerate(variables)
+        },
     )
 
 

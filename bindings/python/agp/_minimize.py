@@ -17,9 +17,9 @@ from ._callback import Callback, notifier
 from ._evaluator import Evaluator
 from ._function_note import Note
 from ._options import Options
-from ._problem import Problem, Values
+from ._problem import Problem, Values, listed, split_known
 from ._result import Array, Result
-from ._resume import check_functions, counts_of, logged_trials
+from ._resume import Witness, check_functions, counts_of, logged_trials
 from ._search import Point, Search
 from ._variables import Bounds, fit_bounds, read_variables
 from ._workers import Workers, new_evaluator
@@ -45,12 +45,12 @@ def minimize(
 
     Args:
         fun: `fun(x, *args)` returns the value at the array `x`, or NaN where it is undefined.
-        bounds: `(low, high)` or `(low, high, kind)` for each variable, a dict of those by name, or a
-            `scipy.optimize.Bounds`. The kinds are "real", "log", "int" and "category". A `Choice` or
-            `Values` stands for a variable with labels, or with a list of numbers.
+        bounds: `(low, high)`, `(low, high, kind)` or `(low, high, step)` for each variable, a dict of those
+            by name, or a `scipy.optimize.Bounds`. The kinds are "real", "log", "int", "logint" and
+            "category". A `Choice` or `Values` stands for a variable with labels, or with a list of numbers.
         args: Further arguments of `fun`.
         constraints: SciPy's `LinearConstraint`, `NonlinearConstraint`, `Bounds` or dicts: one, or a list.
-            `fun` is also called where they do not hold.
+            `fun` is also called where they do not hold, unless they have `keep_feasible` or are in `where`.
         inequalities: `fun` returns this many more values after its own, each of which must be 0 or less.
         equalities: `fun` returns this many more after those, each of which must be 0.
         callback: Called after each trial with the best point so far, or with the `Result` if its parameter is
@@ -60,15 +60,16 @@ def minimize(
         workers: A number of processes, -1 for every core, a `concurrent.futures` executor, or a map.
         in_flight: How many points an executor or a map has at once. The default is the executor's size where
             it tells one, and else `batch` or the number of cores.
-        **options: `x0`, `integrality`, `max_trials`, `log` and the others of `Options`.
+        **options: `x0`, `where`, `by_name`, `max_trials`, `log` and the others of `Options`.
 
     Returns:
         The best trial, why the search ended, and the history.
 
     An exception in a function ends the search, reaches the caller, and is not logged.
     """
+    constraints, known = split_known(constraints)
     problem = Problem(fun, args, constraints, inequalities, equalities)
-    return _solve(problem, False, bounds, callback, workers, in_flight, options)
+    return _solve(problem, known, False, bounds, callback, workers, in_flight, options)
 
 
 def least_squares(
@@ -90,12 +91,14 @@ def least_squares(
     be SciPy's `(lows, highs)`, except that two pairs are always `(low, high)` for each of two variables.
     """
     bounds = fit_bounds(bounds, options.get("x0"))
+    constraints, known = split_known(constraints)
     problem = Problem(fun, args, constraints, inequalities, equalities)
-    return _solve(problem, True, bounds, callback, workers, in_flight, options)
+    return _solve(problem, known, True, bounds, callback, workers, in_flight, options)
 
 
 def _solve(
     problem: Problem,
+    known: list[Any],
     has_residuals: bool,
     bounds: Bounds,
     callback: Callback | None,
@@ -105,6 +108,9 @@ def _solve(
 ) -> Result:
     if isinstance(bounds, Iterator):
         bounds = list(bounds)
+    options = {**options, "where": [*listed(options.get("where")), *known]}
+    if options.get("by_name"):
+        problem.keywords = read_variables(bounds, options.get("integrality"), options.get("x0"))
     notify = notifier(callback)
     if in_flight is None and callable(workers):
         in_flight = options.get("batch") or None
@@ -119,7 +125,7 @@ def _solve(
         first, began = None, time.time()
         if must_count and not table:
             first = _first_trial(evaluator, bounds, options)
-            counts = _count_values(*first, has_residuals)
+            counts = _count_values(*first, has_residuals) if first else counts
         elif must_count and table:
             # The log saves a trial to find the counts that only the functions know.
             logged = counts_of(table)
@@ -139,9 +145,11 @@ def _solve(
             if table and note:
                 variables = read_variables(bounds, options.get("integrality"), options.get("x0"))
                 old = next(filter(None, map(Note.read, table.notes())), note)
-                check_functions(
-                    table, variables, problem, list(note.changes_since(old)), partial(_trial, evaluator)
+                changes, witness = (
+                    list(note.changes_since(old)),
+                    partial(Witness, table, variables, search._passes),
                 )
+                check_functions(table, witness, problem, changes, partial(_trial, evaluator))
             evaluator.run(search.ask, tell)
             return search.result()
 
@@ -153,7 +161,7 @@ def _trial(evaluator: Evaluator, x: Array) -> Values:
     return tuple(answers[0])
 
 
-def _first_trial(evaluator: Evaluator, bounds: Bounds, options: Options) -> tuple[Array, Values]:
+def _first_trial(evaluator: Evaluator, bounds: Bounds, options: Options) -> tuple[Array, Values] | None:
     """Evaluate the point that the search begins with. What would fail after that trial fails before it."""
     log = options.get("log")
     unlogged: Options = {**options, "log": None, "progress": False}
@@ -170,8 +178,8 @@ def _first_trial(evaluator: Evaluator, bounds: Bounds, options: Options) -> tupl
     unlogged["max_seconds"] = None
     with Search(bounds, **unlogged) as search:
         point = search.ask()
-    assert point, "a new search has a first point"
-    return point.x, _trial(evaluator, point.x)
+    # There is none if no point passes the known constraints.
+    return (point.x, _trial(evaluator, point.x)) if point else None
 
 
 def _count_values(x: Array, values: Values, has_residuals: bool) -> dict[str, int]:

@@ -37,6 +37,10 @@ class Options(TypedDict, total=False):
     Attributes:
         x0: A point to evaluate first, or several as rows. A point may be a dict by the variables' names.
         integrality: For each variable, whether it takes only whole numbers. `x0` is rounded there.
+        where: Known constraints, which cost no trial: no point is evaluated where one fails. Each is a cheap
+            function of the point that is 0 or less (or True) where it holds, a text such as "a + b == 1", or
+            one of SciPy's constraints.
+        by_name: The function and those of `where` get the variables as keywords, with ints and labels.
         max_trials: The limit on trials, logged ones included. The default is a million.
         max_seconds: No trial starts after this much wall time.
         target: Stop at a feasible value that is at least this good.
@@ -58,8 +62,10 @@ class Options(TypedDict, total=False):
         eps_rel: The accuracy as a fraction of each side.
     """
 
-    x0: ArrayLike | Mapping[str, float] | Sequence[Mapping[str, float]] | None
+    x0: ArrayLike | Mapping[str, Any] | Sequence[Mapping[str, Any]] | None
     integrality: ArrayLike | None
+    where: Any
+    by_name: bool
     max_trials: int | None
     max_seconds: float | None
     target: float | None
@@ -116,7 +122,7 @@ def native_options(options: Mapping[str, Any], variables: list[Variable]) -> tup
         if name not in Options.__annotations__:
             hint = f"use {_OTHER_NAMES[name]}" if name in _OTHER_NAMES else "see help(agp.Options)"
             raise TypeError(f"agp has no option {name!r}: {hint}")
-        if value is None or name in ("integrality", "progress"):
+        if value is None or name in ("integrality", "progress", "where", "by_name"):
             continue
         if name == "x0":
             starts = read_starts(value, variables, options.get("integrality"))

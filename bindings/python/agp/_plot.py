@@ -16,12 +16,17 @@ PLOTTABLE = 1e100
 # Values whose sizes differ by this factor go on a logarithmic axis.
 DECADES = 100
 MOST_PANELS = 11
+MOST_LABELS, MOST_VALUES, LONGEST_TICK = 24, 8, 24
+
+
+def plain(text: str) -> str:
+    """Return text that stays text: matplotlib takes dollar signs for mathematics."""
+    return "".join(character if character.isprintable() else " " for character in text).replace("$", r"\$")
 
 
 def axis_label(log: Log, axis: int) -> str:
-    """Return a variable's name as plain text: matplotlib takes dollar signs for mathematics."""
-    name = log.names.get(axis, f"x{axis + 1}")
-    return "".join(character if character.isprintable() else " " for character in name).replace("$", r"\$")
+    """Return a variable's name."""
+    return plain(log.names.get(axis, f"x{axis + 1}"))
 
 
 def scaled(label: str, numbers: list[float]) -> tuple[str, float]:
@@ -34,10 +39,18 @@ def scaled(label: str, numbers: list[float]) -> tuple[str, float]:
 
 
 def set_variable_axis(axis: Any, set_scale: Any, log: Log, variable: int) -> None:
-    """Give an axis its variable's scale, or ticks at whole numbers."""
+    """Give an axis its variable's scale, or ticks at its labels, its few values or whole numbers."""
     low, high = log.bounds[variable]
+    ticks = list(log.ticks.get(variable, {}).items())
+    has_labels = bool(ticks) and isinstance(ticks[0][0], int)
     if variable in log.logarithmic and high / low < PLOTTABLE:
         set_scale("log")
+    elif has_labels or (0 < len(ticks) <= MOST_VALUES and scaled("", [low, high])[1] == 1):
+        places, texts = zip(*ticks[:: math.ceil(len(ticks) / MOST_LABELS)])
+        axis.set_ticks(places)
+        axis.set_ticklabels([plain(text[:LONGEST_TICK]) for text in texts])
+        if axis.axis_name == "x" and sum(map(len, texts)) > LONGEST_TICK:
+            axis.set_tick_params(labelrotation=90)
     elif variable in log.whole:
         axis.get_major_locator().set_params(integer=True, nbins=5)
 

@@ -12,6 +12,7 @@ from ._library import warn
 from ._options import whole_number
 from ._result import Array
 from ._values import is_boolean, objective_values, real_numbers, warn_of_booleans
+from ._variables import Variable, named
 
 # The arguments of `Search.tell` after the point.
 Values = tuple[Any, ...]
@@ -44,7 +45,19 @@ class Constraint:
         return inequalities, values[equal] - low[equal]
 
 
-def _read_constraint(given: Any) -> Constraint:
+def listed(constraints: Any) -> list[Any]:
+    """Return a list, given one constraint, several or none."""
+    if isinstance(constraints, (Mapping, str)) or hasattr(constraints, "lb") or callable(constraints):
+        return [constraints]
+    return list(constraints if isinstance(constraints, np.ndarray) else constraints or ())
+
+
+def _keeps_feasible(given: Any) -> bool:
+    return bool(np.any(getattr(given, "keep_feasible", False)))
+
+
+def read_constraint(given: Any) -> Constraint:
+    """Read a constraint in any of SciPy's forms."""
     args = ()
     if isinstance(given, Mapping):
         kind = str(given.get("type")).lower()
@@ -52,8 +65,6 @@ def _read_constraint(given: Any) -> Constraint:
             raise ValueError(f"a constraint's dict needs a 'type' of 'eq' or 'ineq', and a 'fun': {given!r}")
         function, args, limits = given["fun"], given.get("args", ()), (0, 0 if kind == "eq" else np.inf)
     elif hasattr(given, "lb"):
-        if np.any(getattr(given, "keep_feasible", False)):
-            raise ValueError("agp also evaluates infeasible points, so it cannot honour keep_feasible")
         function = given.A.dot if hasattr(given, "A") else getattr(given, "fun", np.asarray)
         limits = given.lb, given.ub
     else:
@@ -62,6 +73,12 @@ def _read_constraint(given: Any) -> Constraint:
     if not np.all(low <= high):
         raise ValueError(f"a constraint's lower limit {low} is not at or below its upper limit {high}")
     return Constraint(function, tuple(args), low, high)
+
+
+def split_known(constraints: Any) -> tuple[list[Any], list[Any]]:
+    """Return SciPy's constraints without `keep_feasible`, and those with it, which are known ones."""
+    given = listed(constraints)
+    return [each for each in given if not _keeps_feasible(each)], list(filter(_keeps_feasible, given))
 
 
 class Problem:
@@ -75,18 +92,18 @@ class Problem:
     ) -> None:
         if not callable(function):
             raise TypeError(f"the function comes first, and {function!r} cannot be called")
-        if isinstance(constraints, Mapping) or hasattr(constraints, "lb") or callable(constraints):
-            constraints = [constraints]
-        elif not isinstance(constraints, np.ndarray):
-            constraints = constraints or ()
         self.function = function
         self.args = args if isinstance(args, tuple) else (args,)
-        self.constraints = [_read_constraint(given) for given in constraints]
+        self.constraints = [read_constraint(given) for given in constraints]
+        # The variables, if the function takes them by name.
+        self.keywords: list[Variable] | None = None
         self.inequalities = whole_number("inequalities", inequalities)
         self.equalities = whole_number("equalities", equalities)
 
     def __call__(self, x: Array) -> Values:
         """Evaluate everything at `x`. Each function gets a copy, which it may change."""
+        if self.keywords:
+            return self.complete(x, self.function(*self.args, **named(self.keywords, x)))
         return self.complete(x, self.function(x.copy(), *self.args))
 
     def complete(self, x: Array, value: Any) -> Values:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import ItemsView, Iterator, KeysView, ValuesView
+from collections.abc import Callable, ItemsView, Iterator, KeysView, ValuesView
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -40,6 +40,14 @@ class Trials:
     fun: Array
     constraints: Array
     feasible: NDArray[np.bool_]
+    _name: Callable[[Array], dict[str, Any]] | None = field(default=None, repr=False)
+
+    @property
+    def named(self) -> list[dict[str, Any]]:
+        """Each point by the variables' names, as in `Result.named`."""
+        return [
+            self._name(x) if self._name else {f"x{i}": each for i, each in enumerate(x, 1)} for x in self.x
+        ]
 
     def __len__(self) -> int:
         return len(self.fun)

@@ -65,15 +65,18 @@ def counts_of(table: Table) -> dict[str, int]:
 class Witness:
     """The best trial of a log, or else its last, by which to tell other functions from the log's."""
 
-    def __init__(self, table: Table, variables: list[Variable]) -> None:
-        row = int(np.r_[len(table) - 1, np.flatnonzero(table.detail("best").numbers)][-1])
-        self.x = np.array([column.numbers[row] for column in table.of("variable")])
-        for i, (column, variable) in enumerate(zip(table.of("variable"), variables)):
-            if column.labels and variable.labels:
-                self.x[i] = variable.texts.index(column.labels[int(self.x[i])])
+    def __init__(self, table: Table, variables: list[Variable], passes: Callable[[Array], bool]) -> None:
+        # A trial that fails a known constraint must not be made again, so an earlier best stands in.
+        for row in np.r_[len(table) - 1, np.flatnonzero(table.detail("best").numbers)][::-1]:
+            self.x = np.array([column.numbers[row] for column in table.of("variable")])
+            for i, (column, variable) in enumerate(zip(table.of("variable"), variables)):
+                if column.labels and variable.labels:
+                    self.x[i] = variable.texts.index(column.labels[int(self.x[i])])
+            if may_run := passes(self.x):
+                break
         self._number = int(table.detail("trial").numbers[row])
         self._columns = table.of("inequality", "equality", "objective")
-        self.values = np.array([column.numbers[row] for column in self._columns])
+        self.values = np.array([column.numbers[row] if may_run else np.nan for column in self._columns])
         sizes = (np.abs(column.numbers[np.isfinite(column.numbers)]) for column in self._columns)
         self._usual = np.array([np.median(each) if len(each) else 0.0 for each in sizes])
 
@@ -99,7 +102,7 @@ class Witness:
 
 def check_functions(
     table: Table,
-    variables: list[Variable],
+    find_witness: Callable[[], Witness],
     problem: Problem,
     changes: list[Change],
     trial: Callable[[Array], Values],
@@ -110,7 +113,7 @@ def check_functions(
     suspects = [change.text for change in changes if change.is_suspect]
     if not suspects and not problem.constraints:
         return
-    witness, logged = Witness(table, variables), counts_of(table)
+    witness, logged = find_witness(), counts_of(table)
     if problem.constraints and not _constraints_agree(witness, problem, logged):
         suspects.append("the constraints have changed")
 

@@ -61,8 +61,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--var",
         action="append",
         required=True,
-        help="NAME=LOW:HIGH, then :log or :int; or NAME=A,B,...[:ordered]",
+        help="NAME=LOW:HIGH, then :log, :int, :logint or :STEP; or NAME=A,B,...[:ordered]",
     )
+    add("--where", action="append", metavar="'A <= B'", help="run the program only where this holds")
     add("--constraints", type=count, default=0, metavar="N", help="N more values follow, to be 0 or less")
     add("--equalities", type=count, default=0, metavar="N", help="N more values follow those, to be 0")
     add("--residuals", type=count, default=0, metavar="N", help="N residuals stand in the objective's place")
@@ -118,10 +119,12 @@ def _summary(run: Run, result: Result) -> dict[str, Any]:
 
 def _in_words(summary: dict[str, Any], result: Result) -> str:
     lines = [f"{summary['message']} Trials: {result.nfev}."]
-    if summary["x"]:
+    if summary["x"] and not result.nfev:
+        lines.append(f"The nearest fails them by {result.maxcv:.6g}, at")
+    elif summary["x"]:
         violation = "" if result.feasible else f", with a constraint violated by {result.maxcv:.6g},"
         lines.append(f"Best value {result.fun!r}{violation} at")
-        lines += (f"  {name} = {value}" for name, value in summary["x"].items())
+    lines += (f"  {name} = {value}" for name, value in (summary["x"] or {}).items())
     if summary["failures"]:
         lines.append(f"Failed in this run: {summary['failures']}. Their output is in {summary['folder']}")
     return "\n".join(lines)

@@ -60,6 +60,7 @@ class Run:
             equalities=arguments.equalities,
             residuals=arguments.residuals,
             x0=[self.variables.point(text) for text in arguments.start] or None,
+            where=arguments.where,
             maximize=arguments.maximize,
             resume=arguments.resume,
             retry_failed=arguments.retry_failed,
@@ -138,7 +139,8 @@ class Run:
         for change in changes:
             self._warn(change.warning())
         if suspects := [change.text for change in changes if change.is_suspect]:
-            Witness(table, self.variables.all).confirm(self._run_once, " and ".join(suspects))
+            witness = Witness(table, self.variables.all, self.search._passes)
+            witness.confirm(self._run_once, " and ".join(suspects))
 
     def _run_once(self, x: Array) -> Array | None:
         """Return a point's constraints and objective, of which the search does not hear."""
@@ -216,7 +218,8 @@ class Run:
         tried = {tuple(failed.point.x) for failed in self._doubts.held}
         if limit <= len(tried):
             return iter(())
-        with Search(self.variables.bounds, max_trials=limit, seed=self.arguments.seed) as scout:
+        same = {name: getattr(self.arguments, name) for name in ("seed", "where", "equality_tolerance")}
+        with Search(self.variables.bounds, max_trials=limit, **same) as scout:
             points = (Point(x, _NO_TICKET) for x, _ in iter(scout.ask, None) if tuple(x) not in tried)
             return iter(list(islice(points, limit - len(tried))))
 

@@ -11,6 +11,11 @@ from ._template import NAME, Value
 from ._variables import Choice, Entry, Values, read_variables
 
 
+def _as_written(word: str, number: float) -> float:
+    """Keep a whole number whole: a program that wants one may not take 10.0 for it."""
+    return int(word) if re.fullmatch(r"[+-]?\d{1,18}", word) else number
+
+
 class NamedVariables:
     """Translates between the search's coordinates and what the program gets."""
 
@@ -28,20 +33,23 @@ class NamedVariables:
             raise ValueError(f"--var {declaration}: a name is a letter, and then letters, digits or _")
         if name in self.bounds or name in BUILT_IN:
             raise ValueError(f"--var {declaration}: the name {name} is taken")
-        span = re.fullmatch(r"([^:,]+):([^:,]+)(?::(real|log|int))?", text)
-        if span and len(limits := read_numbers(f"{span[1]} {span[2]}")) == 2:
+        span = re.fullmatch(r"([^:,]+):([^:,]+)(?::(real|log|int|logint)|:([^:,]+))?", text)
+        words = [word for word in span.group(1, 2, 4) if word] if span else []
+        if span and len(limits := read_numbers(" ".join(words))) == len(words):
             if limits[0] > limits[1]:
                 raise ValueError(f"--var {declaration}: the lower bound must come first")
-            self.bounds[name] = limits[0], limits[1], span[3] or "real"
+            if span[4] and not (
+                limits[2] > 0 and limits[2] <= (limits[1] - limits[0] or limits[2]) * (1 + 1e-9)
+            ):
+                raise ValueError(
+                    f"--var {declaration}: the step comes last, and must be above 0 and within the range"
+                )
+            self.bounds[name] = (*map(_as_written, words, limits), span[3] or "real")[:3]
         elif text.endswith(":ordered"):
             words = text.removesuffix(":ordered").split(",")
             if len(numbers := read_numbers(" ".join(words))) != len(words):
                 raise ValueError(f"--var {declaration}: ordered values must be numbers")
-            # A program that wants a whole number may not take 10.0 for one.
-            self.bounds[name] = Values(
-                int(word) if re.fullmatch(r"[+-]?\d+", word) else number
-                for word, number in zip(words, numbers)
-            )
+            self.bounds[name] = Values(map(_as_written, words, numbers))
         elif "," in text and ":" not in text:
             labels = text.split(",")
             if "" in labels or len(set(labels)) < len(labels):
@@ -53,7 +61,9 @@ class NamedVariables:
                 )
             self.bounds[name] = Choice(labels)
         else:
-            raise ValueError(f"--var {declaration} is not NAME=LOW:HIGH[:log|:int] or NAME=A,B,...[:ordered]")
+            raise ValueError(
+                f"--var {declaration} is not NAME=LOW:HIGH[:log|:int|:logint|:STEP] or NAME=A,B,...[:ordered]"
+            )
 
     def values(self, x: Iterable[float]) -> dict[str, Value]:
         """Return a point by name: floats, ints, and the labels of choices."""

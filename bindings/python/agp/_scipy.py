@@ -79,7 +79,7 @@ def _fitted(bounds: Any, x0: Any) -> tuple[Any, Any]:
         variables *= size
     if np.ndim(x0) and len(variables) == size:
         x0 = np.clip(x0, [each.low for each in variables], [each.high for each in variables])
-    entries = [(each.low, each.high, each.kind) for each in variables]
+    entries = [(each.low, each.high, each.step or each.kind) for each in variables]
     is_named = any(each.name is not None for each in variables)
     return dict(zip((each.name for each in variables), entries)) if is_named else entries, x0
 

@@ -1,7 +1,7 @@
 """Ask and tell, on which everything else in the package is built.
 
-The library never calls Python. So an exception or Ctrl-C ends a search as it ends any loop, and cannot be
-taken for a value.
+The library calls Python only for known constraints. So an exception or Ctrl-C ends a search as it ends any
+loop, and cannot be taken for a value.
 """
 
 from __future__ import annotations
@@ -15,13 +15,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._details import Details, native_details
+from ._known import Known
 from ._library import check, doubles, ffi, lib, new_handle, text, warn
 from ._options import Options, native_options, whole_number
 from ._progress import ProgressBar
 from ._result import MESSAGES, Array, Result, Trials
 from ._trial_list import TrialList
 from ._values import objective_values, real_numbers, warn_of_booleans
-from ._variables import Bounds, in_order, names, new_problem, read_variables
+from ._variables import Bounds, in_order, lowest_point, named, new_problem, read_variables
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -63,13 +64,16 @@ class Search:
         self._residuals = whole_number("residuals", residuals)
         self._is_plain = not (inequalities or equalities or residuals)
         problem = new_problem(self._variables)
+        self._known = Known(options.get("where"), self._variables, bool(options.get("by_name")))
+        self._known.add_to(problem, lowest_point(self._variables))
+        self._tolerance = options.get("equality_tolerance")
         if not self._is_plain:
             counts = self._inequalities, self._equalities, self._residuals
             check(lib.agp_problem_set_evaluator(problem, ffi.NULL, ffi.NULL, *counts))
 
         # The library keeps pointers to these three.
-        self._history = TrialList(n, self._inequalities + self._equalities)
-        self._minima = TrialList(n, self._inequalities + self._equalities)
+        self._history = TrialList(self._variables, self._inequalities + self._equalities)
+        self._minima = TrialList(self._variables, self._inequalities + self._equalities)
         self._stop_flag = ffi.new("bool *")
         native, _arrays = native_options(options, self._variables)
         native.history, native.minima = self._history.handle, self._minima.handle
@@ -82,7 +86,10 @@ class Search:
         # cffi lets other threads run during a call. They must not free the search or reuse the buffers.
         self._lock = threading.RLock()
         self._is_done = False
-        self._handle = new_handle("search", lib.agp_search_for, problem, native)
+        try:
+            self._handle = new_handle("search", lib.agp_search_for, problem, native)
+        finally:
+            self._known.raise_error()
         self._bar: ProgressBar | None = None
         self._wants_bar, self._limit = bool(options.get("progress")), options.get("max_trials")
 
@@ -94,7 +101,7 @@ class Search:
     def ask(self) -> Point | None:
         """Return the next point; or None if the search is `done`, or waits for an outstanding point."""
         with self._lock:
-            status = check(lib.agp_search_ask(self._open_handle(), self._x_pointer, self._ticket))
+            status = self._known.check(lib.agp_search_ask(self._open_handle(), self._x_pointer, self._ticket))
             self._is_done = status == lib.AGP_DONE
             # Only now has a resumed search counted its log.
             if self._wants_bar and not self._bar:
@@ -123,7 +130,9 @@ class Search:
         native, _arrays = native_details(details)
         with self._lock:
             ticket = self._ticket_of(point)
-            check(lib.agp_search_tell_with(self._open_handle(), ticket, values, len(values), native))
+            self._known.check(
+                lib.agp_search_tell_with(self._open_handle(), ticket, values, len(values), native)
+            )
             self._asked.pop(ticket, None)
             if self._bar:
                 self._bar.advance()
@@ -149,13 +158,20 @@ class Search:
             raise ValueError(f"x has {len(coordinates)} coordinates, but a point has {len(self._x)}")
         native, _arrays = native_details(details)
         with self._lock:
-            check(
+            self._known.check(
                 lib.agp_search_add_with(
                     self._open_handle(), doubles(coordinates), values, len(values), native
                 )
             )
             if self._bar:
                 self._bar.advance()
+
+    def named(self, x: ArrayLike) -> dict[str, Any]:
+        """Return a point by the variables' names, with ints and labels."""
+        return named(self._variables, real_numbers("x", x))
+
+    def _passes(self, x: Array) -> bool:
+        return self._known.passes(x, self._tolerance)
 
     def stop(self) -> None:
         """Hand out no more points. Outstanding ones can still be told. It is safe in a signal handler."""
@@ -179,9 +195,13 @@ class Search:
         if status == lib.AGP_ERROR_UNDEFINED:
             x[:] = math.nan
             message = "The problem was undefined at every trial."
+        elif stop == "infeasible" and not len(history):
+            message = "No point was found that passes the known constraints, so none was evaluated."
         elif not found.feasible:
             message += " No feasible point was found."
         fun, maxcv = (found.value, 0.0) if self._is_plain else self._value_and_violation(x, history, minima)
+        if not len(history) and not math.isnan(found.value):
+            fun, maxcv = math.nan, found.value
         return Result(
             x=x,
             fun=math.nan if status else fun,
@@ -192,10 +212,7 @@ class Search:
             nit=found.iterations,
             feasible=found.feasible,
             maxcv=maxcv,
-            named={
-                name: each.shown(value)
-                for name, each, value in zip(names(self._variables), self._variables, x.tolist())
-            },
+            named=self.named(x),
             unvisited=found.unvisited,
             history=history,
             minima=minima,

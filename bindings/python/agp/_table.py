@@ -11,7 +11,7 @@ from ._result import Array
 
 # In the order of the library's codes.
 _ROLES = "variable", "inequality", "equality", "objective", "residual", "output", "detail"
-_KINDS = "real", "log", "int", "category"
+_KINDS = "real", "log", "int", "category", "logint"
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +23,7 @@ class Column:
     kind: str
     numbers: Array
     labels: list[str]
+    values: Array
     lower: float
     upper: float
     residuals: int
@@ -33,8 +34,18 @@ class Column:
         """Copy a column of the library's, given its name and labels, and the bytes of its numbers."""
         name, *labels = (text.decode() for text in texts)
         role, kind, array = _ROLES[native.role], _KINDS[native.kind], np.frombuffer(numbers).copy()
+        values = np.fromiter(native.values[0 : native.value_count] if native.value_count else (), float)
         return cls(
-            name, role, kind, array, labels, native.lower, native.upper, native.residuals, native.maximize
+            name,
+            role,
+            kind,
+            array,
+            labels,
+            values,
+            native.lower,
+            native.upper,
+            native.residuals,
+            native.maximize,
         )
 
 

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from ._library import check, ffi, lib, new_handle
 from ._result import Trials
+from ._variables import Variable, named
 
 _DOUBLE = ffi.sizeof("double")
 _NAN = np.float64("nan").tobytes()
@@ -14,12 +17,12 @@ _NAN = np.float64("nan").tobytes()
 class TrialList:
     """A list that the library fills. Each trial is copied once, however often the list is read."""
 
-    def __init__(self, variables: int, constraints: int) -> None:
+    def __init__(self, variables: list[Variable], constraints: int) -> None:
         self.handle = new_handle("trials", lib.agp_trials_new)
-        self._variables = variables
+        self._variables, self._name = len(variables), partial(named, variables)
         self._values = constraints + 1
         self._row = np.dtype(
-            [("numbers", float, (variables + self._values,)), ("feasible", bool)], align=True
+            [("numbers", float, (self._variables + self._values,)), ("feasible", bool)], align=True
         )
         self.forget()
 
@@ -49,4 +52,4 @@ class TrialList:
         rows = self._rows[:count]
         rows.flags.writeable = False
         table, n = rows["numbers"], self._variables
-        return Trials(x=table[:, :n], fun=table[:, -1], constraints=table[:, n:-1], feasible=rows["feasible"])
+        return Trials(table[:, :n], table[:, -1], table[:, n:-1], rows["feasible"], self._name)

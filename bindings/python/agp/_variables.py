@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import numbers
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -19,6 +20,7 @@ KINDS = {
     "real": lib.AGP_VARIABLE_REAL,
     "log": lib.AGP_VARIABLE_LOG,
     "int": lib.AGP_VARIABLE_INTEGER,
+    "logint": lib.AGP_VARIABLE_LOG_INTEGER,
     "category": lib.AGP_VARIABLE_CATEGORY,
 }
 
@@ -61,7 +63,7 @@ Bounds = Union[Iterable[Entry], Mapping[str, Entry], SciPyBounds]
 
 @dataclass(frozen=True)
 class Variable:
-    """A variable's bounds, its kind among `KINDS`, and any name, labels or list of values."""
+    """A variable's bounds, its kind among `KINDS`, and any name, labels, list of values or step."""
 
     low: float
     high: float
@@ -69,10 +71,11 @@ class Variable:
     name: str | None = None
     labels: tuple[Any, ...] | None = None
     values: tuple[float, ...] | None = None
+    step: float | None = None
 
     @property
     def is_whole(self) -> bool:
-        return self.kind in ("int", "category")
+        return self.kind in ("int", "logint", "category")
 
     @property
     def texts(self) -> list[str]:
@@ -102,6 +105,11 @@ def _floats(given: Any) -> Array:
     return np.array(array.real, dtype=float)
 
 
+def _decimal(number: Any) -> float:
+    """Return the number that was written, which a float32 only approaches."""
+    return float(str(number)) if isinstance(number, np.floating) else float(_floats(number).item())
+
+
 def _read_variable(entry: Any, index: int, name: str | None) -> Variable:
     label = f"bounds[{index if name is None else name!r}]"
     if name is not None and (not isinstance(name, str) or "\0" in name):
@@ -116,17 +124,33 @@ def _read_variable(entry: Any, index: int, name: str | None) -> Variable:
         variable = Variable(_floats(low).item(), _floats(high).item(), kind, name)
         if np.isnan([variable.low, variable.high]).any():
             raise ValueError
+        if isinstance(kind, numbers.Real) and not isinstance(kind, bool):
+            is_whole = isinstance(low, numbers.Integral) and isinstance(kind, numbers.Integral)
+            variable = replace(variable, kind="int" if is_whole else "real", step=_decimal(kind))
+            variable = replace(variable, low=_decimal(low), high=_decimal(high))
     except (TypeError, ValueError, OverflowError):
         raise ValueError(
-            f"{label} is {entry!r}, not (low, high) or (low, high, kind) with two finite numbers"
+            f"{label} is {entry!r}, not (low, high) or (low, high, kind or step) with finite numbers"
         ) from None
     if isinstance(entry, (set, frozenset)):
         warn(f"{label} is a set, which is taken for (low, high) in whatever order it has")
     if variable.low > variable.high:
         raise ValueError(f"{label}: the lower bound {variable.low} is above the upper bound {variable.high}")
-    if not isinstance(kind, str) or kind not in KINDS:
-        hint = "" if isinstance(kind, str) else "; for (lows, highs), write zip(lows, highs)"
+    hint = "" if isinstance(kind, str) or name else "; for (lows, highs), write zip(lows, highs)"
+    if variable.step is None and (not isinstance(kind, str) or kind not in KINDS):
         raise ValueError(f"{label} has the kind {kind!r}, which is none of {', '.join(KINDS)}{hint}")
+    if variable.step is not None and not 0 < variable.step < math.inf:
+        raise ValueError(f"{label} has the step {kind!r}, but a step must be finite and above 0{hint}")
+    if variable.step and variable.step > (variable.high - variable.low) * (1 + 1e-9):
+        if hint:
+            raise ValueError(f"{label} has the step {kind!r}, which is longer than its range{hint}")
+        if variable.low < variable.high:
+            warn(f"{label} has the step {kind!r}, which is longer than its range, so it is fixed")
+    # As a float, 2^53 + 1 would pass for 2^53.
+    if variable.is_whole and any(
+        isinstance(end, numbers.Integral) and abs(int(end)) > 2**53 for end in (low, high)
+    ):
+        raise ValueError(f"{label} is {entry!r}, but doubles hold every whole number only from -2^53 to 2^53")
     return variable
 
 
@@ -191,7 +215,9 @@ def read_variables(bounds: Any, integrality: ArrayLike | None, x0: Any) -> list[
             warn(f"integrality = {integrality!r} is taken as true or false for each variable")
         for i in _integral(integrality, len(variables)):
             if variables[i].kind == "log":
-                raise ValueError(f"variable {i} cannot be both logarithmic and an integer")
+                raise ValueError(
+                    f"variable {i} cannot be both logarithmic and an integer: give it the kind 'logint'"
+                )
             if not variables[i].is_whole:
                 variables[i] = replace(variables[i], kind="int")
     return variables
@@ -200,6 +226,20 @@ def read_variables(bounds: Any, integrality: ArrayLike | None, x0: Any) -> list[
 def names(variables: list[Variable]) -> list[str]:
     """Return the variables' names, with x1, x2, ... for those that have none."""
     return [each.name or f"x{i}" for i, each in enumerate(variables, 1)]
+
+
+def named(variables: list[Variable], x: Array) -> dict[str, Any]:
+    """Return a point by name, as the caller would write it."""
+    return {name: each.shown(number) for name, each, number in zip(names(variables), variables, x.tolist())}
+
+
+def lowest_point(variables: list[Variable]) -> Array:
+    """Return the point at which each variable takes its first value."""
+    lows = (
+        each.values[0] if each.values else math.ceil(each.low) if each.is_whole else each.low
+        for each in variables
+    )
+    return np.array(list(lows), dtype=float)
 
 
 def in_order(what: str, point: Any, variables: list[Variable]) -> Any:
@@ -240,6 +280,8 @@ def new_problem(variables: list[Variable]) -> Any:
     for i, variable in enumerate(variables):
         name = ffi.NULL if variable.name is None else variable.name.encode()
         check(lib.agp_problem_set_variable(problem, i, KINDS[variable.kind], name))
+        if variable.step is not None:
+            check(lib.agp_problem_set_step(problem, i, variable.step))
         if variable.values is not None:
             values = doubles(real_numbers("a variable's values", variable.values))
             check(lib.agp_problem_set_values(problem, i, values, len(values)))

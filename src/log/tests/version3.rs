@@ -95,7 +95,10 @@ fn the_reader_gives_back_all_that_was_written() {
     let (columns, study) = (table::read(log.as_bytes(), 0.0).unwrap(), study());
     let at = |name| column(&columns, name);
     assert_eq!((texts(at("core")), at("core").kind), (TEXTS.into(), Variable::Category));
-    assert_eq!((&at("x2").values[..], &at("x3").values[..]), (study.values(1), study.values(2)));
+    assert_eq!(
+        (at("x2").values.clone(), at("x3").values.clone()),
+        (Vec::from_iter(study.values(1).iter()), Vec::from_iter(study.values(2).iter()))
+    );
     assert_eq!([at("x4").lower, at("x4").upper], [f64::NEG_INFINITY, f64::INFINITY]);
     assert_eq!(
         (at("gain = 28").role, at("gain = 28").lower, at("gain = 28").upper),

@@ -35,7 +35,7 @@ impl Settings {
             own:
         );
         note!(Domain = &part.job.problem.domain;
-            one: simultaneous, noisy;
+            one: simultaneous, noisy, known;
             lists: lower, upper, kinds, names, choices, function_names, output_names;
             own: layout
         );

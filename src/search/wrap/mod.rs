@@ -1,10 +1,14 @@
 //! Searches made of other searches. Each works with every method.
 
 mod forward;
+pub mod gate;
 pub mod index_scheme;
 pub mod limited;
+pub mod magnitudes;
 pub mod pareto;
 pub mod patience;
+mod repair;
+mod scout;
 pub mod segments;
 pub mod stages;
 #[cfg(test)]

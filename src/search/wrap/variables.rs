@@ -5,7 +5,7 @@ use std::cell::RefCell;
 
 use slab::Slab;
 
-use crate::problem::{Domain, Values, Variable};
+use crate::problem::{Domain, Outcome, Values, Variable};
 use crate::search::{Ask, Recommendation, Search, Stop, Ticket};
 use crate::sys::memory::{Grow, OutOfMemory, check_headroom};
 
@@ -14,10 +14,13 @@ use crate::sys::memory::{Grow, OutOfMemory, check_headroom};
 enum View {
     Itself,
     Logarithm,
+    /// The logarithm of a whole number, which is rounded on the way back.
+    Magnitude,
     Position,
 }
 
 /// The conversion between the caller's points and a method's.
+#[derive(Clone)]
 pub struct Coordinates {
     outer: Domain,
     /// The domain for the method.
@@ -37,6 +40,10 @@ impl Coordinates {
                     (View::Position, Variable::Category, 0.0, (count - 1) as f64)
                 }
                 _ if count > 0 => (View::Position, Variable::Integer, 0.0, (count - 1) as f64),
+                Variable::LogInteger if domain.spans_magnitudes(axis) => {
+                    (View::Magnitude, Variable::Real, libm::log(lower), libm::log(upper))
+                }
+                Variable::LogInteger => (View::Itself, Variable::Integer, lower, upper),
                 // Over so short a range the scale makes no difference, and logarithms would lose digits.
                 Variable::Log if upper - lower <= 1e-3 * lower => {
                     (View::Itself, Variable::Real, lower, upper)
@@ -47,12 +54,22 @@ impl Coordinates {
             (inner.kinds[i], inner.lower[i], inner.upper[i]) = (kind, lower, upper);
             axes.push((axis, view));
         }
-        Self { outer: domain.clone(), inner, axes }
+        let mut coordinates = Self { outer: domain.clone(), inner, axes };
+        if !domain.known.is_empty() {
+            let copy = coordinates.clone();
+            coordinates.inner.known = domain.known.through(move |u| {
+                let mut x = copy.outer.lower.clone();
+                copy.to_outer(u, &mut x);
+                x
+            });
+        }
+        coordinates
     }
 
     /// Whether a method can work on the caller's domain as it is.
     pub fn are_plain(domain: &Domain) -> bool {
-        let is_plain = |axis: &usize| domain.kinds[*axis] != Variable::Log && domain.values(*axis).is_empty();
+        let is_plain =
+            |axis: &usize| !domain.kinds[*axis].is_logarithmic() && domain.values(*axis).is_empty();
         domain.free_axes().filter(is_plain).count() == domain.variables()
     }
 
@@ -63,7 +80,10 @@ impl Coordinates {
     }
 
     fn logarithmic_axes(&self) -> impl Iterator<Item = usize> {
-        self.axes.iter().filter(|(_, view)| *view == View::Logarithm).map(|&(axis, _)| axis)
+        self.axes
+            .iter()
+            .filter(|(_, view)| matches!(view, View::Logarithm | View::Magnitude))
+            .map(|&(axis, _)| axis)
     }
 
     /// Writes the method's point `u` for the caller's `x`.
@@ -72,8 +92,8 @@ impl Coordinates {
             let (lower, upper) = (self.inner.lower[i], self.inner.upper[i]);
             u[i] = match view {
                 View::Itself => x[axis],
-                View::Logarithm => libm::log(x[axis]).clamp(lower, upper),
-                View::Position => self.outer.values(axis).partition_point(|&value| value < x[axis]) as f64,
+                View::Logarithm | View::Magnitude => libm::log(x[axis]).clamp(lower, upper),
+                View::Position => self.outer.values(axis).position(x[axis]) as f64,
             };
         }
     }
@@ -85,9 +105,10 @@ impl Coordinates {
             let (lower, upper) = (self.outer.lower[axis], self.outer.upper[axis]);
             x[axis] = match u[i] {
                 u if view == View::Itself => u,
-                u if view == View::Position => self.outer.values(axis)[u as usize],
+                u if view == View::Position => self.outer.values(axis).get(u as usize),
                 u if u <= self.inner.lower[i] => lower,
                 u if u >= self.inner.upper[i] => upper,
+                u if view == View::Magnitude => libm::round(libm::exp(u)).clamp(lower, upper),
                 u => libm::exp(u).clamp(lower, upper),
             };
         }
@@ -212,13 +233,23 @@ impl Search for Transformed {
 }
 
 /// The search over no variables: one trial.
-#[derive(Default)]
 pub struct OnePoint {
     asked: bool,
+    /// By how much the point fails the known constraints, which leave no trial unless that is 0.
+    violation: f64,
+}
+
+impl OnePoint {
+    pub fn within(domain: &Domain) -> Self {
+        Self { asked: false, violation: domain.known.violation(&domain.known.at(&[])) }
+    }
 }
 
 impl Search for OnePoint {
     fn ask(&mut self, _x: &mut [f64]) -> Result<Ask, OutOfMemory> {
+        if self.violation > 0.0 {
+            return Ok(Ask::Done(Stop::Infeasible));
+        }
         Ok(if std::mem::replace(&mut self.asked, true) { Ask::Done(Stop::Accuracy) } else { Ask::Point(0) })
     }
 
@@ -237,6 +268,11 @@ impl Search for OnePoint {
 
     fn estimate(&self, _function: usize) -> f64 {
         0.0
+    }
+
+    fn recommend(&self) -> Option<Recommendation> {
+        let fails = self.violation > 0.0 && self.violation.is_finite();
+        fails.then(|| Recommendation { x: Vec::new(), outcome: Outcome::failing(self.violation) })
     }
 
     fn unvisited(&self) -> f64 {

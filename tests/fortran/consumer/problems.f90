@@ -35,6 +35,11 @@ contains
         bowl = sum((x - 0.3d0)**2)
     end function
 
+    recursive double precision function shortfall(x)
+        double precision, intent(in) :: x(:)
+        shortfall = 2.65d0 - sum(x)
+    end function
+
     double precision function counted_bowl(x)
         double precision, intent(in) :: x(:)
         calls = calls + 1

@@ -68,6 +68,14 @@ program threads
     call agp_minimize(bowl, lower(:1), upper(:1), best, lists=lists)
     call check(refused(best, "no variable"), "a list for no variable")
 
+    call agp_minimize(bowl, [0d0, 1d0], [2d0, 1d3], best, lists=[agp_step(1, 0.1d0)], known=[agp_known(shortfall)], &
+                      kinds=[agp_variable_real, agp_variable_log_integer])
+    call check(found(best, [1.7d0, 1d0]), "a step, a logarithmic integer and a known constraint")
+    call agp_minimize(bowl, lower, upper, best, known=[agp_known(shortfall, .true.)])
+    call check(found(best, [1.325d0, 1.325d0]), "a known equality")
+    call agp_minimize(bowl, lower, upper, best, lists=[agp_step(1, 0d0)])
+    call check(refused(best, "step"), "a step of 0")
+
     call agp_minimize(bowl, upper, lower, best)
     call check(refused(best, "lower(1) is above upper(1)"), "crossed bounds")
     call agp_minimize(bowl, lower, upper(:1), best)

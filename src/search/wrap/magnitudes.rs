@@ -1,0 +1,93 @@
+//! Whole numbers that are searched by magnitude.
+//!
+//! A first search sees their logarithms, which are rounded on the way out. There the small numbers are wide
+//! steps, so that it cannot tell a local minimum. A second and shorter search therefore goes on from the
+//! first one's minima, with the whole numbers themselves.
+
+use slab::Slab;
+
+use super::forward::forward_to_search;
+use crate::problem::{Best, Domain, Values, Variable};
+use crate::search::{Ask, Search, Ticket};
+use crate::sys::memory::{Grow, OutOfMemory};
+
+/// The second search's effort, as a share of the first's.
+pub const FINISHING_EFFORT: f64 = 0.1;
+
+/// Who has asked for a point.
+enum Asker {
+    Search(Ticket),
+    Handover,
+}
+
+pub struct Magnitudes {
+    /// The search that is asked, and while that is the first, the second, which hears of every trial.
+    search: Box<dyn Search>,
+    second: Option<Box<dyn Search>>,
+    /// The points from which the second is still to start. They are asked for again, for their values.
+    starts: Vec<f64>,
+    asked: Slab<Asker>,
+    best: Best,
+}
+
+impl Magnitudes {
+    /// The domain for the second search; none if that would see the same as the first.
+    pub fn second_domain(domain: &Domain) -> Option<Domain> {
+        let mut second = domain.clone();
+        (0..domain.variables())
+            .filter(|&i| domain.spans_magnitudes(i))
+            .for_each(|i| second.kinds[i] = Variable::Integer);
+        (second.kinds != domain.kinds).then_some(second)
+    }
+
+    pub fn new(search: Box<dyn Search>, second: Box<dyn Search>) -> Self {
+        Self { search, second: Some(second), starts: Vec::new(), asked: Slab::new(), best: Best::default() }
+    }
+
+    fn hear(&mut self, x: &[f64], values: &Values<'_>) -> Result<(), OutOfMemory> {
+        let is_news = !values.is_repeat && !values.numbers.is_empty();
+        let Some(second) = self.second.as_mut().filter(|_| is_news) else { return Ok(()) };
+        self.best.offer(x, values.outcome);
+        second.add(x, values, false)
+    }
+}
+
+impl Search for Magnitudes {
+    fn ask(&mut self, x: &mut [f64]) -> Result<Ask, OutOfMemory> {
+        if let Some(rest) = self.starts.len().checked_sub(x.len()) {
+            x.copy_from_slice(&self.starts[rest..]);
+            self.starts.truncate(rest);
+            return Ok(Ask::Point(self.asked.insert(Asker::Handover)));
+        }
+        let is_handing_over = matches!(self.asked.iter().next(), Some((_, Asker::Handover)));
+        match if is_handing_over { Ask::Wait } else { self.search.ask(x)? } {
+            Ask::Point(ticket) => Ok(Ask::Point(self.asked.insert(Asker::Search(ticket)))),
+            Ask::Done(_) if self.second.is_some() && !self.asked.is_empty() => Ok(Ask::Wait),
+            reply @ Ask::Done(_) => {
+                let Some(second) = self.second.take() else { return Ok(reply) };
+                let (mut kept, first) = (Ok(()), std::mem::replace(&mut self.search, second));
+                first.minima(&mut |minimum| kept = kept.and(self.starts.try_extend(minimum)));
+                kept.and(self.starts.try_extend(&self.best.x))?;
+                self.ask(x)
+            }
+            Ask::Wait => Ok(Ask::Wait),
+        }
+    }
+
+    fn tell(&mut self, place: Ticket, x: &[f64], values: &Values<'_>) -> Result<(), OutOfMemory> {
+        match self.asked.remove(place) {
+            Asker::Search(ticket) => self.search.tell(ticket, x, values).and(self.hear(x, values)),
+            Asker::Handover => self.search.add(x, values, true),
+        }
+    }
+
+    fn add(&mut self, x: &[f64], values: &Values<'_>, start: bool) -> Result<(), OutOfMemory> {
+        self.search.add(x, values, start).and(self.hear(x, values))
+    }
+
+    fn may_repeat(&self, _x: &[f64]) -> bool {
+        true
+    }
+
+    forward_to_search!();
+}
