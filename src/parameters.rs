@@ -112,12 +112,12 @@ pub mod tuned {
         multistart_floor = 0.5;
         /// Their weight over that share, so that a descent ends soon once it has begun.
         multistart_weight = 4.0;
-        /// The cuts from which the share fades.
-        multistart_fade = 1500.0;
-        /// Checking candidates costs no trials, but time. It gets this many looks a variable and trial allowed.
-        looks = 35.0;
+        /// Their trials a variable from which the share fades, and the most for the reviews before the stop.
+        multistart_fade = 350.0;
+        /// Checking candidates costs no trials, but time. It gets this many looks for each trial allowed.
+        looks = 80.0;
         /// How far a start must be from any better trial, in widths of its cell.
-        clearance = 0.95;
+        clearance = 1.1;
         /// What a descent may still gain, in gains of its last step or its next.
         prospect = 10.0;
         /// The factor on that for each descent that was dropped on the way to its start.
@@ -183,7 +183,7 @@ pub mod tuned {
         evolution_delay = 10.0;
         /// The ruggedness is the share of long steps that models got wrong, to this power.
         ruggedness_power = 12.0;
-        /// The trials from which its weight fades, where the global search can cover the box.
+        /// The trials from which the cheap global search takes over from the other strategies.
         fade = 20_000.0;
         /// How many standard deviations a run may still move, in the box or in its values.
         deviations = 3.0;

@@ -11,8 +11,8 @@ const HEADROOM: usize = 4 << 20;
 /// The size in bytes from which a growth counts as large.
 const LARGE: usize = 64 << 10;
 const HUGE_PAGE: usize = 2 << 20;
-/// A vector of this many bytes or more gets huge pages. A smaller one would waste too much of its last.
-const HUGE: usize = 3 * HUGE_PAGE;
+/// A vector of this many bytes or more gets huge pages. A smaller one would waste too much of its first.
+const HUGE: usize = HUGE_PAGE / 4;
 /// Room for what the allocator adds to a block.
 const BLOCK_HEADER: usize = 256;
 

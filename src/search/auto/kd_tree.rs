@@ -20,9 +20,10 @@ struct Cell {
     /// With `index`, the best outcome inside.
     value: f64,
     index: u16,
-    /// The number of cuts between the box and this cell, and the axis of the next.
-    level: u16,
-    axis: u16,
+    /// The number of cuts between the box and this cell, and the axis of the next, which is no greater. The
+    /// global search needs twice the trials for each level, so a byte holds them.
+    level: u8,
+    axis: u8,
     parent: CellId,
     /// The lower half, which the upper one follows; `NONE` for a leaf.
     halves: CellId,
@@ -234,7 +235,7 @@ impl KdTree {
         let axis = usize::from(cell.axis);
         let next_axis = if axis + 1 == self.archive.variables() { 0 } else { axis + 1 };
         let (level, parent) = (cell.level + 1, leaf);
-        let half = Cell { value: 0.0, index: 0, level, axis: next_axis as u16, parent, best: NONE, ..cell };
+        let half = Cell { value: 0.0, index: 0, level, axis: next_axis as u8, parent, best: NONE, ..cell };
         let side = self.sides(level.into())(next_axis);
         let middles = if next_axis == axis {
             [cell.middle - 0.5 * side, cell.middle + 0.5 * side]
@@ -261,7 +262,13 @@ impl KdTree {
 
 /// Where the side that holds the coordinate `u` begins, among cells with such sides.
 pub fn corner(u: f64, side: f64) -> f64 {
-    (libm::floor(u / side) * side).min(1.0 - side)
+    (((u * reciprocal(side)) as i64) as f64 * side).min(1.0 - side)
+}
+
+/// 1 over a side, which is a power of two, without the time of a division.
+#[inline]
+pub fn reciprocal(side: f64) -> f64 {
+    f64::from_bits((2046 << 52) - side.to_bits())
 }
 
 /// Where a point of the unit box lies along the curve, from 0 to 1: its coordinates' bits, interleaved.

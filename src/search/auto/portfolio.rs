@@ -37,6 +37,11 @@ pub struct Owner {
 
 pub struct Portfolio {
     entries: Vec<Entry>,
+    /// The places of the strategies that follow cells.
+    followers: Vec<usize>,
+    /// The places of those that have a weight, and their shares of the turns.
+    shares: Vec<(usize, f64)>,
+
     /// The number of trials from which the weights are out of date.
     renewal: u64,
     /// The best trial, once it has been announced.
@@ -47,26 +52,35 @@ pub struct Portfolio {
 impl Portfolio {
     pub fn new(context: &Context, options: &Options) -> Self {
         let entry = |strategy| Entry { strategy, weight: 0.0, credit: 0.0, since_lead: None };
-        let entries = strategies::all(context, options).into_iter().map(entry).collect();
-        Self { entries, renewal: 0, announced: None, is_closing: false }
+        let entries: Vec<Entry> = strategies::all(context, options).into_iter().map(entry).collect();
+        let followers = (0..entries.len()).filter(|&i| entries[i].strategy.follows_cells()).collect();
+        Self { entries, followers, shares: Vec::new(), renewal: 0, announced: None, is_closing: false }
     }
 
-    /// Shows every strategy the messages that have been sent.
+    /// Shows the strategies the messages that have been sent.
+    #[inline]
     pub fn deliver(&mut self, context: &mut Context) -> Result<(), OutOfMemory> {
         while let Some(message) = context.next_message() {
-            if !matches!(message, Message::Improved(_) | Message::Cut(_)) {
-                self.renewal = 0;
-            }
-            self.entries.iter_mut().try_for_each(|entry| entry.strategy.hear(context, &message))?;
+            self.show(context, &message)?;
         }
         Ok(())
+    }
+
+    /// Shows them a message at once.
+    #[inline]
+    pub fn show(&mut self, context: &Context, message: &Message) -> Result<(), OutOfMemory> {
+        if matches!(message, Message::Improved(_) | Message::Cut(_)) {
+            self.followers.iter().try_for_each(|&i| self.entries[i].strategy.hear(context, message))
+        } else {
+            self.renewal = 0;
+            self.entries.iter_mut().try_for_each(|entry| entry.strategy.hear(context, message))
+        }
     }
 
     /// Says whether the search has run its length.
     pub fn set_closing(&mut self, context: &mut Context, is_closing: bool) -> Result<(), OutOfMemory> {
         if std::mem::replace(&mut self.is_closing, is_closing) != is_closing {
-            context.send(Message::Closing(is_closing))?;
-            self.deliver(context)?;
+            self.show(context, &Message::Closing(is_closing))?;
             self.prepare(context)?;
         }
         Ok(())
@@ -89,43 +103,52 @@ impl Portfolio {
                     entry.weight = entry.weight.max(tuned::evolution_weight() + coverage(context));
                 }
             }
+            self.share_out();
             self.deliver(context)?;
             if let Some(best) = context.best().filter(|&best| Some(best) != self.announced)
                 && !self.entries.iter().any(|entry| entry.strategy.holds(context, best))
             {
                 self.announced = Some(best);
-                context.send(Message::Best(best))?;
-                self.deliver(context)?;
+                self.show(context, &Message::Best(best))?;
             }
         }
         Ok(())
     }
 
-    /// Has the strategy that is owed most write a point. Each of those that could have is then owed its
-    /// share of this turn.
+    /// Owes each strategy its share of a turn, and returns the one that is then owed most.
+    fn next_turn(&mut self) -> usize {
+        let (mut number, mut most) = (GLOBAL, f64::NEG_INFINITY);
+        for &(i, share) in &self.shares {
+            let credit = &mut self.entries[i].credit;
+            *credit = (*credit + share).clamp(-2.0, 2.0);
+            if *credit >= most {
+                (number, most) = (i, *credit);
+            }
+        }
+        if number != GLOBAL {
+            self.renewal = 0;
+        }
+        number
+    }
+
+    fn share_out(&mut self) {
+        let unit = self.entries.iter().map(|entry| entry.weight).sum::<f64>().recip();
+        let willing = self.entries.iter().enumerate().filter(|(_, entry)| entry.weight > 0.0);
+        self.shares.clear();
+        self.shares.extend(willing.map(|(i, entry)| (i, entry.weight * unit)));
+    }
+
+    /// Has the strategy that is owed most write a point.
     pub fn ask(&mut self, context: &mut Context, point: &mut [f64]) -> Result<(Owner, Request), OutOfMemory> {
         loop {
-            let unit = self.entries.iter().map(|entry| entry.weight).sum::<f64>().recip();
-            let (mut number, mut most) = (GLOBAL, f64::NEG_INFINITY);
-            for (i, entry) in self.entries.iter().enumerate().filter(|(_, entry)| entry.weight > 0.0) {
-                let claim = entry.credit + entry.weight * unit;
-                if claim >= most {
-                    (number, most) = (i, claim);
-                }
-            }
-            if number != GLOBAL {
-                self.renewal = 0;
-            }
+            let number = self.next_turn();
             let entry = &mut self.entries[number];
             let Some(request) = entry.strategy.ask(context, point)? else {
                 (entry.weight, entry.credit) = (0.0, entry.credit.min(0.0));
+                self.share_out();
                 continue;
             };
             entry.credit -= 1.0;
-            for entry in &mut self.entries {
-                entry.credit = (entry.credit + entry.weight * unit).clamp(-2.0, 2.0);
-            }
-
             self.deliver(context)?;
             return Ok((Owner { number, ticket: request.ticket }, request));
         }

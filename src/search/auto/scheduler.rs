@@ -237,7 +237,11 @@ impl Scheduler {
         let tree = &mut self.context.tree;
         let cell = job.cell.map_or_else(|| tree.insert(job.trial, ROOT), Ok)?;
         let leaf = tree.rank(job.trial, cell);
-        if tree.best(leaf) == Some(job.trial) { self.context.send(Message::Improved(leaf)) } else { Ok(()) }
+        if tree.best(leaf) == Some(job.trial) {
+            self.portfolio.show(&self.context, &Message::Improved(leaf))?;
+        }
+        let half = job.cell.filter(|&cell| cell != ROOT);
+        half.map_or(Ok(()), |half| self.portfolio.show(&self.context, &Message::Cut(half)))
     }
 
     /// Shows a trial to the strategy that asked for it, and what follows from it to all.

@@ -48,18 +48,11 @@ const TICKETS: usize = 1 << 20;
 /// Bounds the time and the memory of a generation.
 const MOST_DOUBLINGS: usize = 7;
 
-/// How much a run is needed. Where the global search can cover the box that fades, which keeps the time per
-/// trial down in a long search: its first trials are the ones that cost hours.
+/// How much a run is needed, from 0 to 1.
 fn need(context: &Context) -> f64 {
     // With nothing known, it is needed as far as the global search is of no use.
     let unknown = || (1.0 + tuned::evolution_weight() * coverage(context)).recip();
-    let need =
-        if context.minima.is_rough() { 1.0 } else { context.ruggedness.factor().unwrap_or_else(unknown) };
-    if context.is_coverable() {
-        need * fading((context.trials / context.width.isqrt() as u64) as f64, tuned::fade())
-    } else {
-        need
-    }
+    if context.minima.is_rough() { 1.0 } else { context.ruggedness.factor().unwrap_or_else(unknown) }
 }
 
 impl Evolution {
@@ -140,7 +133,9 @@ impl Strategy for Evolution {
         // One worker learns first what a descent can do. Random points never meet an equality.
         let has_waited = context.width > 1 || context.trials as f64 > tuned::evolution_delay() * n;
         let is_of_use = has_waited && n > 1.0 && context.space.layout.equalities == 0;
-        Ok(if is_of_use { tuned::evolution_weight() * self.trust * need(context) } else { 0.0 })
+        // Fading keeps the time per trial down in a long search: its first trials are the ones that cost hours.
+        let fading = fading((context.trials / context.width.isqrt() as u64) as f64, tuned::fade());
+        Ok(if is_of_use { tuned::evolution_weight() * self.trust * need(context) * fading } else { 0.0 })
     }
 
     fn ask(&mut self, context: &mut Context, point: &mut [f64]) -> Result<Option<Request>, OutOfMemory> {

@@ -13,7 +13,7 @@ use crate::local::random::Random;
 use crate::parameters::tuned;
 use crate::search::auto::archive::TrialId;
 use crate::search::auto::context::Context;
-use crate::search::auto::kd_tree::{CellId, KdTree, ROOT, corner};
+use crate::search::auto::kd_tree::{CellId, KdTree, ROOT, corner, reciprocal};
 use crate::search::auto::message::Message;
 use crate::search::auto::queue::Queue;
 use crate::search::auto::weights::coverage;
@@ -147,7 +147,7 @@ impl Global {
         for (axis, u) in point.iter_mut().enumerate() {
             let (from, side) = (tree.fraction(first, axis), sides(axis));
             let corner = corner(from, side);
-            let offset = (from - corner) / side - 0.5;
+            let offset = (from - corner) * reciprocal(side) - 0.5;
             let offset = if axis == cut {
                 offset.clamp(-0.25, 0.25) + if leaf > other { 1.0 } else { -1.0 }
             } else {
@@ -163,7 +163,11 @@ fn measure_slopes(slopes: &mut Vec<f64>, context: &Context, trial: TrialId, half
     let archive = context.archive();
     let Some(other) = context.tree.best(context.tree.other_half(half)) else { return };
     let distance = distance_squared(archive.point(trial), archive.point(other)).sqrt();
-    for (function, (a, b)) in archive.values(trial).iter().zip(archive.values(other)).enumerate() {
+    // Without constraints the cell has the value, which saves fetching it from afar.
+    let outcome = context.tree.outcome(context.tree.other_half(half));
+    let is_alone = context.space.layout.constraints == 0 && outcome.index > 0;
+    let others = if is_alone { std::slice::from_ref(&outcome.value) } else { archive.values(other) };
+    for (function, (a, b)) in archive.values(trial).iter().zip(others).enumerate() {
         if function == slopes.len() {
             slopes.push(0.0);
         }
@@ -187,11 +191,14 @@ impl Strategy for Global {
     }
 
     fn tell(&mut self, context: &mut Context, ticket: usize, trial: TrialId) -> Result<(), OutOfMemory> {
-        if ticket as CellId == ROOT {
-            return Ok(());
+        if ticket as CellId != ROOT {
+            measure_slopes(&mut self.slopes, context, trial, ticket as CellId);
         }
-        measure_slopes(&mut self.slopes, context, trial, ticket as CellId);
-        context.send(Message::Cut(ticket as CellId))
+        Ok(())
+    }
+
+    fn follows_cells(&self) -> bool {
+        true
     }
 
     fn hear(&mut self, context: &Context, message: &Message) -> Result<(), OutOfMemory> {

@@ -71,6 +71,11 @@ pub trait Strategy: Send {
         Ok(())
     }
 
+    /// Whether it hears of cells too. Those messages come with every trial, so the others are spared them.
+    fn follows_cells(&self) -> bool {
+        false
+    }
+
     /// Whether it is still at work from the best trial, so that a descent from there would be wasted.
     fn holds(&self, _context: &Context, _best: TrialId) -> bool {
         false

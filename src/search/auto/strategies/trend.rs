@@ -15,7 +15,7 @@ use crate::sys::memory::OutOfMemory;
 /// Beyond this many variables the global search makes too few trials for a fit.
 const MOST_VARIABLES: usize = 40;
 /// After this many trials the fit is left alone, which bounds its time.
-const MOST_TRIALS: usize = 1 << 15;
+const MOST_TRIALS: usize = 1 << 13;
 
 /// The normal equations of a least-squares fit by `a + sum(b[i] u[i] + c[i] u[i]^2)`, to the trials
 /// of the highest index so far that were the first in their cells.
@@ -72,6 +72,10 @@ impl Strategy for Trend {
         } else {
             context.send(Message::Descend(context.near(trial)))
         }
+    }
+
+    fn follows_cells(&self) -> bool {
+        true
     }
 
     fn hear(&mut self, context: &Context, message: &Message) -> Result<(), OutOfMemory> {

@@ -193,6 +193,10 @@ impl Strategy for Descents {
         Ok(())
     }
 
+    fn follows_cells(&self) -> bool {
+        true
+    }
+
     fn hear(&mut self, context: &Context, message: &Message) -> Result<(), OutOfMemory> {
         match *message {
             Message::Cut(half) => self.multistart.nominate(context, half)?,

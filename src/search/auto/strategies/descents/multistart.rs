@@ -61,11 +61,20 @@ impl Multistart {
     pub fn nominate(&mut self, context: &Context, half: CellId) -> Result<(), OutOfMemory> {
         let (tree, other) = (&context.tree, context.tree.other_half(half));
         self.cuts += 1.0;
-        match tree.outcome(half).rank(tree.outcome(other)) {
-            Ordering::Less => self.candidates.push(half, tree.outcome(half)),
-            Ordering::Equal => Ok(()),
-            Ordering::Greater => self.candidates.push(other, tree.outcome(other)),
+        let better = match tree.outcome(half).rank(tree.outcome(other)) {
+            Ordering::Less => half,
+            Ordering::Equal => return Ok(()),
+            Ordering::Greater => other,
+        };
+        // Most candidates are never looked at, so a long search saves the time of those that the next cell beats.
+        let (outcome, parent) = (tree.outcome(better), tree.parent(half));
+        if self.cuts > tuned::multistart_fade() * context.variables() as f64
+            && parent != ROOT
+            && tree.outcome(tree.parent(parent)).beats(outcome)
+        {
+            return Ok(());
         }
+        self.candidates.push(better, outcome)
     }
 
     pub fn set_closing(&mut self, is_closing: bool) {
@@ -85,13 +94,14 @@ impl Multistart {
 
     /// The best candidate that has no better trial nearby, if these descents have not had their share.
     fn next_candidate(&mut self, context: &Context) -> Option<(Hint, Resolve)> {
-        // About the cuts at first, and growing as their fourth root in the end.
-        let root = (1.0 + self.cuts / tuned::multistart_fade()).sqrt();
-        let allowance = share(context) * self.cuts / (root * root.sqrt());
+        // About the share at first, and growing as its fourth root in the end.
+        let (n, share) = (context.variables() as f64, share(context) * self.cuts);
+        let root = (1.0 + share / (tuned::multistart_fade() * n)).sqrt();
+        let allowance = share / (root * root.sqrt());
         if self.trials >= allowance || !self.has_first_cuts(context) || !uses::multistart() {
             return None;
         }
-        while self.looks < tuned::looks() * context.variables() as f64 * allowance {
+        while self.looks < tuned::looks() * allowance {
             let leaf = self.candidates.pop()?;
             let (trial, width) = (context.tree.best(leaf)?, context.tree.width(leaf));
             self.looks += LOOKS_TO_TAKE;
@@ -114,7 +124,8 @@ impl Multistart {
         while self.is_closing && uses::reviews() {
             let own = context.trials - context.added;
             let (begun, spent) = *self.before_reviews.get_or_insert((own, self.trials));
-            let allowance = (tuned::stop_reviews() * begun as f64).min(tuned::multistart_fade());
+            let allowance = (tuned::stop_reviews() * begun as f64)
+                .min(tuned::multistart_fade() * context.variables() as f64);
             if self.reviewed.len() >= super::MOST_RUNS || self.trials - spent >= allowance {
                 break;
             }

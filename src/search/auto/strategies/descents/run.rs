@@ -17,6 +17,9 @@ use crate::search::auto::minima::Minimum;
 /// Where the constraints times the cube of the variables exceed this, interpolation would take too long.
 const MOST_MODEL_WORK: usize = 50_000;
 
+/// The same for the trials so far times their square, in a descent that does not lead.
+const MOST_SIDE_WORK: u64 = 300_000;
+
 /// How readily a descent is dropped.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Resolve {
@@ -54,7 +57,12 @@ impl Run {
         let radius = hint.radius.max(10.0 * chart.space.tolerance(&centre.point)).min(tuned::wide());
         // Residuals have linear models, which need fewer samples.
         let most = tuned::few_variables() as usize * if centre.residuals.is_empty() { 1 } else { 2 };
-        let uses_differences = n > most || context.space.layout.constraints * n * n * n > MOST_MODEL_WORK;
+        // A long search has cheap trials, and its side descents are not worth the time of a model.
+        let is_late = Some(trial) != context.best()
+            && centre.residuals.is_empty()
+            && context.trials * (n * n) as u64 > MOST_SIDE_WORK;
+        let uses_differences =
+            n > most || is_late || context.space.layout.constraints * n * n * n > MOST_MODEL_WORK;
         let (descent, looks): (Box<dyn Descent>, _) = if uses_differences {
             (Box::new(Sqp::new(centre, Matrix::scalar(n, radius))), 0)
         } else {
