@@ -40,6 +40,8 @@ mod ffi;
 mod linalg;
 mod local;
 mod log;
+#[cfg(test)]
+mod memory_tests;
 mod options;
 /// cbindgen:ignore
 mod parameters;

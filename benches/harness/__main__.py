@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 from dataclasses import fields, replace
 
-from . import effects, overhead, studies, tables
+from . import effects, overhead, sensitivity, studies, tables
 from .arguments import parse
 from .ground import Case
 from .grounds import GROUNDS
@@ -45,6 +45,9 @@ def sections(runner: Runner, arguments: Namespace) -> studies.Sections:
     grounds = [[case for case in cases if wanted(arguments, case.dimension, case.width)] for cases in chosen]
     # Listing the runs also refuses a variation that makes no sense, before anything runs.
     grounds = [cases for cases in grounds if cases and runner.runs(cases[0], "agp", runner.instances, 0)]
+    if arguments.sensitivity and grounds:
+        yield "sensitivity", sensitivity.effects_table(runner, grounds, arguments.sensitivity)
+        return
     if arguments.changes and grounds:
         yield "comparison", compare_changes(runner, grounds, arguments)
         return

@@ -21,6 +21,7 @@ PARTS = {
 }
 # These change what is measured, so that the page would no longer describe it.
 NOT_FOR_THE_PAGE = "methods dimensions widths problems instances count budget vary set against without scale"
+NOT_FOR_THE_PAGE += " sensitivity"
 
 
 def positive(text: str) -> int:
@@ -55,6 +56,7 @@ def make_parser(command: str) -> argparse.ArgumentParser:
     several("--against", "CHANGE", "compare with each of these: a library, settings, or both in one argument")
     several("--without", "NAME", "compare with each mechanism, or list of them, turned off")
     several("--scale", "NAME[=FACTOR]", "compare with each tuned number multiplied (by 0.5, and by 2)")
+    add("--sensitivity", type=positive, metavar="PASSES", help="change all numbers and mechanisms at random")
     several("--by", "SPLIT", f"split a comparison by {', '.join(SPLITS)}", choices=SPLITS)
     add("--detail", action="store_true", default=command in PARTS, help="print each ground's tables")
     add("--by-problem", action="store_true", help="add tables with a row for each problem")

@@ -59,7 +59,7 @@ METHODS = {
     "mlsl": Method("MLSL", "nlopt"),
     "dlib": Method("dlib", "dlib"),
 }
-# A library built with the feature `ablation` reads these when its process makes its first search.
+# A library built with the feature `ablation` reads these as each search begins.
 ENVIRONMENT = {"without": "AGP_WITHOUT", "scale": "AGP_SCALE"}
 
 

@@ -169,7 +169,7 @@ class Runner:
         return runs
 
     def perform(self, runs: list[Run], contender: Contender) -> Iterator[list[int]]:
-        """In new processes, since a library reads its environment only once."""
+        """In new processes, whose environment and crashes are their own."""
         if contender.library:
             frozen(contender.library)
         elif release := METHODS[contender.name].release:

@@ -3,6 +3,7 @@
 use super::matrix::Matrix;
 use super::vector::{add_scaled, dot};
 use crate::sys::cpu::at_full_width;
+use crate::sys::workspace;
 
 /// The lower triangle `L` of a matrix `L L'`.
 #[derive(Default)]
@@ -22,7 +23,8 @@ impl Cholesky {
     /// Factors the symmetric matrix with the given entries, or fails if it is not positive definite.
     #[inline]
     pub fn new(size: usize, entry: impl Fn(usize, usize) -> f64) -> Option<Self> {
-        let mut factor = Self { size: 0, rows: Vec::with_capacity(start(size)) };
+        let mut factor = Self::default();
+        workspace::reserve(&mut factor.rows, start(size));
         let whole = at_full_width(
             #[inline(always)]
             || {
@@ -41,6 +43,7 @@ impl Cholesky {
     #[inline(always)]
     pub fn push(&mut self, entry: impl Fn(usize) -> f64) -> bool {
         let i = self.size;
+        workspace::reserve(&mut self.rows, i + 1);
         self.rows.extend((0..=i).map(entry));
         let (above, row) = self.rows.split_at_mut(start(i));
         solve_lower(above, &mut row[..i]);

@@ -3,18 +3,25 @@
 use std::ops::{Index, IndexMut};
 
 use super::vector::{add_scaled, dot, scale};
+use crate::sys::workspace;
 
 /// A dense matrix of at least one column.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub struct Matrix {
     columns: usize,
     entries: Vec<f64>,
 }
 
+impl Clone for Matrix {
+    fn clone(&self) -> Self {
+        Self { columns: self.columns, entries: workspace::copy(&self.entries) }
+    }
+}
+
 impl Matrix {
     pub fn zeros(rows: usize, columns: usize) -> Self {
         assert!(columns > 0);
-        Self { columns, entries: vec![0.0; rows * columns] }
+        Self { columns, entries: workspace::zeros(rows * columns) }
     }
 
     /// The square matrix with `value` all along its diagonal.
@@ -70,6 +77,7 @@ impl Matrix {
 
     pub fn push_row(&mut self, row: &[f64]) {
         assert!(row.len() == self.columns);
+        workspace::reserve(&mut self.entries, row.len());
         self.entries.extend_from_slice(row);
     }
 
@@ -133,8 +141,11 @@ impl Matrix {
 
     /// `A B'`.
     pub fn product_transposed(&self, other: &Self) -> Self {
-        let entries = self.rows().flat_map(|a| other.rows().map(|b| dot(a, b))).collect();
-        Self { columns: other.height(), entries }
+        let mut product = Self::zeros(self.height(), other.height());
+        for (entries, a) in product.rows_mut().zip(self.rows()) {
+            entries.iter_mut().zip(other.rows()).for_each(|(entry, b)| *entry = dot(a, b));
+        }
+        product
     }
 
     /// The inverse, by Gauss-Jordan elimination with partial pivoting, unless the matrix is singular.

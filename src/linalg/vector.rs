@@ -1,5 +1,7 @@
 //! Operations on slices as vectors. Those that take two panic if the lengths differ.
 
+use crate::sys::workspace;
+
 /// The scalar product. It keeps four sums, so that it vectorises.
 #[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -41,7 +43,7 @@ pub fn distance_squared(a: &[f64], b: &[f64]) -> f64 {
 /// `a - b`.
 pub fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {
     assert!(a.len() == b.len());
-    a.iter().zip(b).map(|(a, b)| a - b).collect()
+    workspace::collect(a.iter().zip(b).map(|(a, b)| a - b))
 }
 
 /// Adds `factor` times `x` to `y`.

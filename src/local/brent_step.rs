@@ -67,6 +67,7 @@ impl BrentStep {
             self.points.iter_mut().for_each(|point| point.1 -= value);
             self.best = y;
         }
+        debug_assert!(self.value(self.best) == 0.0 && self.points.is_sorted_by(|a, b| a.0 < b.0));
     }
 
     /// The bottom of the most promising dip, and how far below the best trial it is expected to be.

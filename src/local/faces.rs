@@ -2,6 +2,7 @@
 
 use super::space::Space;
 use crate::linalg::{HalfSpace, Matrix, dot, norm, project, scale};
+use crate::sys::workspace;
 
 /// The constraint that a face stands for, and the factor that made its gradient a unit normal.
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +36,8 @@ impl Faces {
 
     fn push(&mut self, mut normal: Vec<f64>, factor: f64, limit: f64, source: Option<Source>) {
         scale(&mut normal, factor);
-        self.list.push(HalfSpace { normal, limit, softness: 0.0 });
+        debug_assert!(!limit.is_nan());
+        workspace::push(&mut self.list, HalfSpace { normal, limit, softness: 0.0 });
         self.sources.push(source);
     }
 

@@ -49,8 +49,9 @@ impl Merit {
         }
         let relief: f64 =
             self.weights.iter().zip(forecasts).map(|(weight, forecast)| weight * forecast.relief).sum();
-        let boost = if relief > 0.0 { (-2.0 * fall / relief).clamp(1.0, 1e6) } else { 1.0 };
+        let boost = if relief > 0.0 && -2.0 * fall > relief { (-2.0 * fall / relief).min(1e6) } else { 1.0 };
         crate::linalg::scale(&mut self.weights, boost);
+        debug_assert!(self.weights.iter().all(|&weight| weight >= 0.0));
         fall + boost * relief
     }
 

@@ -18,4 +18,6 @@ mod merit;
 pub mod random;
 pub mod space;
 pub mod sqp;
+#[cfg(test)]
+mod tests;
 pub mod trust_region;

@@ -2,6 +2,7 @@
 
 use crate::linalg::largest;
 use crate::problem::{Layout, Outcome, Role};
+use crate::sys::workspace;
 
 /// A box whose sides are 1, and the functions on it. Along a real axis the coordinate 0 stands for the
 /// caller's 0, or the bound nearest to it, so coordinates near it are as precise as the caller's.
@@ -61,6 +62,12 @@ impl Space {
         point.iter_mut().zip(&self.axes).for_each(|(y, axis)| *y = axis.snap(*y));
     }
 
+    /// Whether a point has a coordinate within the bounds for each axis.
+    pub fn contains(&self, point: &[f64]) -> bool {
+        point.len() == self.variables()
+            && point.iter().zip(&self.axes).all(|(y, axis)| (axis.lower..=axis.upper).contains(y))
+    }
+
     /// Clamps the end of a step to the box, and puts it on a bound that it only misses by rounding.
     pub fn snap_near_bounds(&self, point: &mut [f64], from: &[f64]) {
         let length = crate::linalg::distance_squared(point, from).sqrt();
@@ -98,7 +105,7 @@ impl Space {
 }
 
 /// A finished trial.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Sample {
     /// The owner's number for it.
     pub id: u32,
@@ -108,4 +115,12 @@ pub struct Sample {
     pub values: Vec<f64>,
     /// Empty where there are none, or they are not known.
     pub residuals: Vec<f64>,
+}
+
+impl Clone for Sample {
+    fn clone(&self) -> Self {
+        let [point, values, residuals] =
+            [&self.point, &self.values, &self.residuals].map(|v| workspace::copy(v));
+        Self { point, values, residuals, ..*self }
+    }
 }

@@ -9,7 +9,7 @@ pub struct OutOfMemory;
 /// What must remain after a large growth, for small allocations that cannot report failure.
 const HEADROOM: usize = 4 << 20;
 /// The size in bytes from which a growth counts as large.
-const LARGE: usize = 64 << 10;
+pub const LARGE: usize = 64 << 10;
 const HUGE_PAGE: usize = 2 << 20;
 /// A vector of this many bytes or more gets huge pages. A smaller one would waste too much of its first.
 const HUGE: usize = HUGE_PAGE / 4;

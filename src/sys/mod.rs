@@ -11,8 +11,10 @@ pub mod float;
 #[cfg(target_os = "linux")]
 mod loader;
 pub mod memory;
+pub mod slots;
 pub mod stack;
 pub mod stderr;
+pub mod workspace;
 
 /// Whether the process has loaded a shared library whose file name starts so. Only Linux tells.
 #[cfg(feature = "mpi")]

@@ -10,8 +10,6 @@
 mod covariance;
 mod rates;
 
-use slab::Slab;
-
 use self::covariance::Covariance;
 use self::rates::Rates;
 use super::frame::Frame;
@@ -20,6 +18,8 @@ use super::space::Space;
 use crate::linalg::{add_scaled, difference, dot, largest, norm, scale};
 use crate::parameters::tuned;
 use crate::problem::Outcome;
+use crate::sys::slots::Slots;
+use crate::sys::workspace;
 
 /// Beyond this many variables the covariance is diagonal, which bounds the time.
 pub const MOST_COUPLED: usize = 80;
@@ -27,6 +27,8 @@ pub const MOST_COUPLED: usize = 80;
 /// A point that was handed out.
 struct Member {
     point: Vec<f64>,
+    /// Its place in the order told, which breaks ties.
+    number: usize,
     generation: usize,
     /// Whether it is just as it was drawn, and not moved into the box.
     is_unaltered: bool,
@@ -44,7 +46,7 @@ pub struct Cmaes {
     p_c: Vec<f64>,
     lambda: usize,
     rates: Rates,
-    outstanding: Slab<Member>,
+    outstanding: Slots<Member>,
     told: Vec<Member>,
     generation: usize,
     /// The best median of a generation, and the generations since.
@@ -73,6 +75,7 @@ impl Cmaes {
         lambda: usize,
         seed: u64,
     ) -> Self {
+        debug_assert!(space.contains(&mean) && sigma > 0.0 && lambda >= 2);
         let n = mean.len();
         let covariance = match shape {
             _ if n > MOST_COUPLED => Covariance::Diagonal(vec![1.0; n]),
@@ -91,7 +94,7 @@ impl Cmaes {
             p_c: vec![0.0; n],
             lambda,
             rates: Rates::new(n, 2, 1.0),
-            outstanding: Slab::new(),
+            outstanding: Slots::default(),
             told: Vec::new(),
             generation: 0,
             best_median: Outcome::UNDEFINED,
@@ -126,7 +129,7 @@ impl Cmaes {
     pub fn prepare(&mut self, space: &Space) -> bool {
         if !self.is_done && self.told.len() >= self.lambda.max(self.outstanding.len()) {
             let mut members = std::mem::take(&mut self.told);
-            members.sort_by(|a, b| a.outcome.rank(b.outcome));
+            members.sort_unstable_by(|a, b| a.outcome.rank(b.outcome).then(a.number.cmp(&b.number)));
             self.is_done = !self.adapt(&members);
             self.keep_in_range(space);
             self.is_done |= self.has_stalled(space, &members);
@@ -144,20 +147,19 @@ impl Cmaes {
             *y = drawn.max(axis.lower).min(axis.upper);
             is_unaltered &= *y == drawn;
         }
-        let (drawn, generation) = (point.to_vec(), self.generation);
+        let (drawn, generation) = (workspace::copy(point), self.generation);
         // A category's numbers have no order to follow, so it stays as it was at the start.
         self.categories.iter().for_each(|&(axis, y)| point[axis] = y);
-        self.outstanding.insert(Member {
-            point: drawn,
-            generation,
-            is_unaltered,
-            outcome: Outcome::UNDEFINED,
-        })
+        debug_assert!(space.contains(point));
+        let member =
+            Member { point: drawn, number: 0, generation, is_unaltered, outcome: Outcome::UNDEFINED };
+        workspace::or_unwind(self.outstanding.insert(member))
     }
 
     /// Takes the outcome at an outstanding point.
     pub fn tell(&mut self, ticket: usize, outcome: Outcome) {
-        self.told.push(Member { outcome, ..self.outstanding.remove(ticket) });
+        let member = Member { outcome, number: self.told.len(), ..self.outstanding.remove(ticket) };
+        workspace::push(&mut self.told, member);
     }
 
     /// Updates the mean, the paths, the covariance and `sigma` from a generation, sorted best first.
@@ -174,6 +176,7 @@ impl Cmaes {
         }
         let Rates { mu_eff, c_sigma, d_sigma, c_c, c_1, c_mu, .. } = self.rates;
         let (mut z_mean, mut terms, mut kept) = (vec![0.0; self.mean.len()], Vec::new(), 1.0 - c_1);
+        workspace::reserve(&mut terms, members.len() + 1);
         for (member, &weight) in members.iter().zip(&self.rates.weights) {
             let mut z = self.covariance.whiten(&difference(&member.point, &self.mean));
             let length = norm(&z) / self.sigma;

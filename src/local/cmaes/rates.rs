@@ -16,8 +16,9 @@ impl Rates {
     /// For `lambda` points in `n` variables. The covariance learns `haste` times as fast as usual.
     pub fn new(n: usize, lambda: usize, haste: f64) -> Self {
         let n = n as f64;
-        let mut weights: Vec<f64> =
-            (1..=lambda).map(|rank| libm::log(0.5 * (lambda + 1) as f64 / rank as f64)).collect();
+        let mut weights: Vec<f64> = crate::sys::workspace::collect(
+            (1..lambda + 1).map(|rank| libm::log(0.5 * (lambda + 1) as f64 / rank as f64)),
+        );
         let (better, worse) = weights.split_at_mut(lambda / 2);
         let mass = |weights: &[f64]| {
             let sum: f64 = weights.iter().sum();
@@ -32,6 +33,7 @@ impl Rates {
             .min((1.0 - c_1 - c_mu) / (n * c_mu));
         crate::linalg::scale(better, sum.recip());
         crate::linalg::scale(worse, negative / worse_sum);
+        debug_assert!(c_1 > 0.0 && c_mu >= 0.0 && c_1 + c_mu < 1.0 && weights.is_sorted_by(|a, b| a >= b));
         let c_sigma = (mu_eff + 2.0) / (n + mu_eff + 5.0);
         Self {
             weights,
@@ -42,5 +44,19 @@ impl Rates {
             c_1,
             c_mu,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The tutorial's formulas, worked out separately for ten points in ten variables.
+    #[test]
+    fn the_rates_are_the_tutorials() {
+        let rates = Rates::new(10, 10, 1.0);
+        let found = [rates.weights[0], rates.mu_eff, rates.c_sigma, rates.c_c, rates.c_1];
+        let expected = [0.45627, 3.16730, 0.28443, 0.29499, 0.01528];
+        assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-5), "{found:?}");
     }
 }

@@ -53,6 +53,7 @@ impl LineSearch {
 
     /// Queues `count` lengths: `alpha`, and others that reach down to about `alpha / range`, and less far up.
     pub fn queue(&mut self, alpha: f64, count: usize, range: f64) {
+        debug_assert!(count > 0 && range > 1.0 && self.waiting.is_empty());
         self.batches += 1;
         let above = if alpha < self.longest { count * 2 / 5 } else { 0 };
         let below = count - 1 - above;
@@ -98,6 +99,7 @@ impl LineSearch {
             Some(other) => *other = tried,
             None => self.tried.insert(place, tried),
         }
+        debug_assert!(self.tried.is_sorted_by(|a, b| a.alpha <= b.alpha));
     }
 
     fn best_place(&self) -> Option<usize> {

@@ -32,6 +32,7 @@ impl Metric {
     /// The BFGS update in the product form of Brodlie, Gourlay and Greenstadt (1973), for the step `s`
     /// and the change `y` of the gradient. Powell's damping keeps `s y` above `least` times `s s`.
     pub fn bfgs(&mut self, s: &[f64], mut y: Vec<f64>, least: f64) {
+        debug_assert!(least > 0.0 && least < 1.0);
         let (length, square) = (norm(s), dot(s, s));
         let curvature = dot(s, &y) / square;
         if curvature < least {
@@ -70,5 +71,21 @@ impl Metric {
         if let Some(cholesky) = Cholesky::new(jacobian.height(), entry) {
             self.both().into_iter().for_each(|matrix| cholesky.forward_rows(matrix));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::distance_squared;
+
+    #[test]
+    fn the_bfgs_update_meets_the_secant_equation() {
+        let (s, y) = ([1.0, -2.0, 0.5], [3.0, -1.0, 2.0]);
+        let mut metric = Metric { directions: Matrix::scalar(3, 1.0), slopes: Matrix::zeros(3, 1) };
+        metric.bfgs(&s, y.to_vec(), 0.1);
+        assert!(
+            distance_squared(&metric.directions.transposed_times(&metric.directions.times(&y)), &s) < 1e-24
+        );
     }
 }

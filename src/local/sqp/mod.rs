@@ -79,6 +79,8 @@ pub struct Sqp {
     /// The stencils since the noise was last in doubt, and the spacing of the last one.
     stencils: usize,
     last_spacing: f64,
+    /// The factor on the directions after the first step. BFGS corrects a direction that is too long in one
+    /// iteration, and one that is too short only slowly.
     inflation: f64,
 }
 
@@ -86,6 +88,7 @@ impl Sqp {
     /// Starts from a trial whose outcome is defined. The first step has unit length in the coordinates
     /// of `directions`.
     pub fn new(centre: Sample, directions: Matrix) -> Self {
+        debug_assert!(!centre.values.is_empty() && directions.width() == centre.point.len());
         let inflation = if uses::inflation()
             && directions.height() as f64 <= tuned::few_variables()
             && centre.values.len() == 1
@@ -256,8 +259,9 @@ impl Sqp {
         let longest =
             space.axes.iter().zip(&self.centre.point).zip(&offset).map(room).fold(f64::MAX, f64::min);
         let mut search = LineSearch::new(step, slope, if is_blocked { 1.0 } else { longest.max(1.0) });
-        let first =
-            if uses::step_guess() && !is_blocked { (2.0 * self.gains[0] / slope).min(1.0) } else { 1.0 };
+        // Where the metric is far too long, the last gain is the better guide (Nocedal and Wright, 3.60).
+        let guess = if uses::step_guess() && !is_blocked { 2.0 * self.gains[0] / slope } else { 1.0 };
+        let first = if guess < 1.0 { guess.max(f64::EPSILON) } else { 1.0 };
         search.queue(first, workers.min(tuned::most_lengths() as usize), tuned::stretch());
         Phase::LineSearch(search)
     }
@@ -308,6 +312,7 @@ impl Sqp {
 
     /// Moves the centre to the end of a line search.
     fn advance(&mut self, space: &Space, Tried { alpha, gain, z, sample }: Tried) -> Phase {
+        debug_assert!(gain > 0.0 && alpha > 0.0 && space.contains(&sample.point));
         let gradient = self.metric.slopes.times(&self.weights(space));
         self.distance = norm(&difference(&sample.point, &self.centre.point));
         (self.centre, self.has_converged) = (sample, false);

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use crate::linalg::{Matrix, add_scaled, difference};
 use crate::local::frame::reaches;
 use crate::local::space::{Sample, Space};
+use crate::sys::workspace;
 
 /// How much a stencil measures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -64,6 +65,7 @@ pub struct Stencil {
 impl Stencil {
     /// Probes at `h` times each direction. None is shorter than `least` times the size of a coordinate.
     pub fn new(space: &Space, centre: &[f64], directions: &Matrix, order: Order, h: f64, least: f64) -> Self {
+        debug_assert!(space.contains(centre) && directions.height() == centre.len());
         let (n, reach) = (centre.len(), reaches(directions));
         let room = |j: usize| [centre[j] - space.axes[j].lower, space.axes[j].upper - centre[j]];
         let widest =
@@ -73,7 +75,9 @@ impl Stencil {
         };
         let h = h.max(least * directions.rows().map(resolved).fold(0.0, f64::max));
         let is_conjugate = widest >= 0.1 * h;
-        let mut waiting = VecDeque::new();
+        let mut waiting = Vec::new();
+        workspace::reserve(&mut waiting, order.size(n) + 2);
+        let mut waiting = VecDeque::from(waiting);
         for direction in 0..n {
             let mut push = |h| waiting.push_back(Probe { direction, partner: None, h });
             if is_conjugate {
@@ -166,7 +170,7 @@ impl Stencil {
             self.attempts[probe.direction] += 1;
             self.in_progress[probe.direction] += 1;
         }
-        self.asked.push(probe);
+        workspace::push(&mut self.asked, probe);
         self.outstanding += 1;
     }
 
@@ -180,10 +184,12 @@ impl Stencil {
             // Along an axis the step that rounding has left is known exactly.
             h: if self.is_conjugate { h } else { sample.point[direction] - centre.point[direction] },
             values: difference(values, &centre.values),
-            residuals: sample.residuals.iter().zip(&centre.residuals).map(|(new, old)| new - old).collect(),
+            residuals: workspace::collect(
+                sample.residuals.iter().zip(&centre.residuals).map(|(new, old)| new - old),
+            ),
         });
         match (rise, partner) {
-            (Some(rise), Some(partner)) => self.pairs.push((direction, partner, rise)),
+            (Some(rise), Some(partner)) => workspace::push(&mut self.pairs, (direction, partner, rise)),
             (Some(rise), None) => self.rises[direction].push(rise),
             (None, None) if self.rises[direction].is_empty() && self.in_progress[direction] == 0 => {
                 let attempts = self.attempts[direction];

@@ -39,5 +39,6 @@ pub fn missing_direction<'a>(
     rest[axis] = 1.0;
     let length = remove_known(&basis, &mut rest);
     scale(&mut rest, length.recip());
+    debug_assert!(basis.rows().all(|known| dot(known, &rest).abs() < 1e-6));
     Some(rest)
 }

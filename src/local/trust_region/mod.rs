@@ -71,6 +71,7 @@ pub struct TrustRegion {
 impl TrustRegion {
     /// Starts from a trial whose outcome is defined, with other trials nearby for the first models.
     pub fn new(centre: Sample, frame: Frame, nearby: impl Iterator<Item = Sample>) -> Self {
+        debug_assert!(!centre.values.is_empty() && frame.directions().width() == centre.point.len());
         let mut descent = Self {
             extent: frame.extent(),
             frame,
@@ -154,11 +155,13 @@ impl TrustRegion {
         let mut point = self.frame.step(&step);
         add_scaled(&mut point, 1.0, &self.centre.point);
         space.snap_near_bounds(&mut point, &self.centre.point);
+        debug_assert!(space.contains(&point) && predicted_reduction >= 0.0);
         Proposal { point, step, predicted_reduction, prospect }
     }
 
     /// Multiplies the radius by `factor`.
     fn resize(&mut self, factor: f64) {
+        debug_assert!(factor > 0.0);
         let factor = factor.min(0.5 / self.extent);
         self.frame.scale(factor);
         self.extent *= factor;
@@ -361,6 +364,7 @@ impl Descent for TrustRegion {
     }
 
     fn tell(&mut self, space: &Space, _ticket: usize, mut sample: Sample) -> Option<bool> {
+        debug_assert_eq!(self.status, Some(Status::Waiting));
         let proposal = self.proposal.take().expect("a point is outstanding");
         let (is_step, gain) =
             (proposal.predicted_reduction > 0.0, self.merit.gain(space, &self.centre, &sample));

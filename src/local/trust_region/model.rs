@@ -69,6 +69,7 @@ pub struct Design<'a> {
 impl<'a> Design<'a> {
     /// The `neighbours` differ from `centre`, and are sorted by their distance from it.
     pub fn new(centre: &'a Sample, neighbours: &'a [Neighbour]) -> Option<Self> {
+        debug_assert!(neighbours.is_sorted_by(|a, b| a.distance.total_cmp(&b.distance).is_le()));
         // Most samples lie within the unit, so that a few distant ones do not set the scale.
         let length = neighbours.get(neighbours.len() * 4 / 5)?.distance;
         let mut neighbours: Vec<&Neighbour> = neighbours.iter().collect();
@@ -121,6 +122,7 @@ impl<'a> Design<'a> {
         if !(model.hessian.is_finite() && norm(&model.gradient).is_finite()) {
             *model = Quadratic::flat(model.gradient.len());
         }
+        debug_assert!(unit > 0.0 && model.hessian.is_finite());
         (model.unit, model.value) = (unit, base / unit);
     }
 

@@ -77,6 +77,7 @@ impl Region<'_> {
         }
         let shrink = (REACH / norm(&step.z)).min(1.0);
         scale(&mut step.z, shrink);
+        debug_assert!(norm(&step.z) <= REACH * (1.0 + 1e-9));
         step
     }
 
@@ -142,4 +143,26 @@ fn within_ball(gradient: &[f64], hessian: &Matrix, faces: &[HalfSpace]) -> Optio
         shift = if low < newton && newton < high { newton } else { (low * high).sqrt().max(0.01 * high) };
     }
     found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn step(gradient: [f64; 2], curvatures: [f64; 2], faces: &[HalfSpace]) -> (Vec<f64>, Vec<f64>) {
+        let mut hessian = Matrix::zeros(2, 2);
+        (hessian[(0, 0)], hessian[(1, 1)]) = curvatures.into();
+        within_ball(&gradient, &hessian, faces).unwrap()
+    }
+
+    #[test]
+    fn a_step_is_newtons_inside_the_ball_and_stops_at_a_face_or_the_rim() {
+        let is_near =
+            |a: &[f64], b: &[f64], tolerance| crate::linalg::distance_squared(a, b).sqrt() < tolerance;
+        assert!(is_near(&step([1.0, -1.0], [4.0, 2.0], &[]).0, &[-0.25, 0.5], 1e-9));
+        assert!(is_near(&step([3.0, -4.0], [-1.0, -1.0], &[]).0, &[-0.6, 0.8], 0.05));
+        let (z, multipliers) =
+            step([1.0, -1.0], [4.0, 2.0], &[HalfSpace { normal: vec![0.0, 1.0], limit: 0.2, softness: 0.0 }]);
+        assert!(is_near(&z, &[-0.25, 0.2], 1e-9) && is_near(&multipliers, &[0.6], 1e-9));
+    }
 }

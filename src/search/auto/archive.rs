@@ -4,6 +4,7 @@ use crate::local::space::Sample;
 use crate::problem::{Outcome, PointIndex, Values};
 use crate::sys::cpu::prefetch;
 use crate::sys::memory::{Grow, OutOfMemory};
+use crate::sys::workspace;
 
 /// The number of a trial, in the order asked for or added.
 pub type TrialId = u32;
@@ -190,9 +191,9 @@ impl Archive {
             point: axes.iter().map(|&axis| point[axis]).collect(),
             outcome: self.outcome(id),
             values: self.values(id).to_vec(),
-            residuals: self.numbers[record.offset + usize::from(record.values)..]
-                [..record.residuals as usize]
-                .to_vec(),
+            residuals: workspace::copy(
+                &self.numbers[record.offset + usize::from(record.values)..][..record.residuals as usize],
+            ),
         }
     }
 }

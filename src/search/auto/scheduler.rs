@@ -2,8 +2,6 @@
 
 use std::collections::VecDeque;
 
-use slab::Slab;
-
 use super::archive::TrialId;
 use super::context::Context;
 use super::coordinates::Coordinates;
@@ -16,6 +14,8 @@ use crate::parameters::tuned;
 use crate::problem::{Domain, Values};
 use crate::search::{Ask, Search, Stop, Ticket};
 use crate::sys::memory::{Grow, OutOfMemory};
+use crate::sys::slots::Slots;
+use crate::sys::workspace;
 
 /// After this many known points in a row, beyond the number of different ones, the box has no new one.
 const MOST_REPEATS: u64 = 4096;
@@ -37,7 +37,7 @@ pub struct Scheduler {
     context: Context,
     portfolio: Portfolio,
     /// The points that are being evaluated.
-    jobs: Slab<Job>,
+    jobs: Slots<Job>,
     /// How many of them are overdue. Their workers may be gone, so they do not count towards the width.
     overdue: usize,
     /// Their tickets and trials, oldest first, and the number of trials told before each was asked for.
@@ -57,6 +57,8 @@ pub struct Scheduler {
     /// Turns a slope per side into the estimate that the caller sees.
     slope_factor: f64,
     point: Vec<f64>,
+    /// Whether memory ran out, which may have left a strategy half way through a change.
+    has_failed: bool,
 }
 
 impl Scheduler {
@@ -65,7 +67,7 @@ impl Scheduler {
         let context = Context::new(coordinates.space(domain, options), options.seed);
         Self {
             portfolio: Portfolio::new(&context, options),
-            jobs: Slab::new(),
+            jobs: Slots::default(),
             overdue: 0,
             ages: VecDeque::new(),
             repeats: Vec::new(),
@@ -82,9 +84,17 @@ impl Scheduler {
             added_points: Vec::new(),
             slope_factor: if n == 1 { 0.5 / domain.half_side(0) } else { 1.0 },
             point: vec![0.0; n],
+            has_failed: false,
             coordinates,
             context,
         }
+    }
+
+    #[inline]
+    fn guard<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, OutOfMemory>) -> Result<T, OutOfMemory> {
+        let result = if self.has_failed { Err(OutOfMemory) } else { workspace::guard(|| work(self)) };
+        self.has_failed = result.is_err();
+        result
     }
 
     /// The main loop. It goes round again only for a point that has been evaluated before.
@@ -200,11 +210,8 @@ impl Scheduler {
     }
 
     fn hand_out(&mut self, job: Job) -> Result<Ask, OutOfMemory> {
-        if self.jobs.len() == self.jobs.capacity() {
-            // These containers cannot report a lack of memory, so see first that there is room to double them.
-            Vec::<f64>::new().make_room(self.jobs.len() * (16 + 2 * self.point.len()))?;
-        }
-        let ticket = self.jobs.insert(job);
+        self.ages.try_reserve(1).map_err(|_| OutOfMemory)?;
+        let ticket = self.jobs.insert(job)?;
         self.ages.push_back((ticket, job.trial, self.context.trials));
         self.has_news = false;
         Ok(Ask::Point(ticket))
@@ -253,7 +260,7 @@ impl Scheduler {
 
 impl Search for Scheduler {
     fn ask(&mut self, x: &mut [f64]) -> Result<Ask, OutOfMemory> {
-        self.next(x)
+        self.guard(|scheduler| scheduler.next(x))
     }
 
     fn tell(&mut self, ticket: Ticket, _x: &[f64], values: &Values<'_>) -> Result<(), OutOfMemory> {
@@ -263,7 +270,7 @@ impl Search for Scheduler {
         }
         let job = self.jobs.remove(ticket);
         self.overdue -= usize::from(job.owner.is_none());
-        self.complete(job, values)
+        self.guard(|scheduler| scheduler.complete(job, values))
     }
 
     fn add(&mut self, x: &[f64], values: &Values<'_>, start: bool) -> Result<(), OutOfMemory> {
@@ -273,7 +280,7 @@ impl Search for Scheduler {
         self.added_points.try_extend(x)?;
         self.added.try_push(trial)?;
         self.context.added += 1;
-        self.complete(Job { trial, owner: None, cell: None }, values)?;
+        self.guard(|scheduler| scheduler.complete(Job { trial, owner: None, cell: None }, values))?;
         if start && values.outcome.index > 0 { self.context.send(Message::Start(trial)) } else { Ok(()) }
     }
 

@@ -7,14 +7,13 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use slab::Slab;
-
 use super::method as classic;
 use super::score::Scorer;
 use crate::problem::{Best, Domain, Values};
 use crate::search::wrap::limited::Limited;
 use crate::search::{Ask, Search, Stop, Ticket};
 use crate::sys::memory::{OutOfMemory, check_headroom};
+use crate::sys::slots::Slots;
 use crate::{Error, Options};
 
 /// The nested method on a domain whose variables are all free.
@@ -64,7 +63,7 @@ struct Nested {
     options: Arc<Options>,
     batch: Option<usize>,
     scorer: Option<Arc<dyn Scorer>>,
-    inners: Slab<Inner>,
+    inners: Slots<Inner>,
     ready: VecDeque<usize>,
     /// Per function, the largest estimate among the inner searches that have ended.
     estimates: Vec<f64>,
@@ -94,7 +93,7 @@ impl Nested {
             options,
             batch,
             scorer,
-            inners: Slab::new(),
+            inners: Slots::default(),
             ready: VecDeque::new(),
             estimates: vec![0.0; domain.layout.functions()],
             unvisited: 0.0,
@@ -120,7 +119,7 @@ impl Nested {
                         self.scorer.clone(),
                     );
                     let inner = Inner { outer_ticket, x, search, outstanding: 0, best: Best::default() };
-                    self.ready.push_back(self.inners.insert(inner));
+                    self.ready.push_back(self.inners.insert(inner)?);
                 }
                 Ask::Wait => break,
                 Ask::Done(stop) => {

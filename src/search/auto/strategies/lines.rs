@@ -2,8 +2,6 @@
 //!
 //! These few lines then hold its global minimum, and they lead the search for as long as they gain.
 
-use slab::Slab;
-
 use super::{Request, Strategy};
 use crate::local::brent_step::BrentStep;
 use crate::parameters::{tuned, uses};
@@ -13,6 +11,7 @@ use crate::search::auto::context::Context;
 use crate::search::auto::message::{Hint, Message, Star, is_sum};
 use crate::search::auto::weights::coverage;
 use crate::sys::memory::OutOfMemory;
+use crate::sys::slots::Slots;
 
 /// The most trials on a line, which bounds the time of a step.
 const MOST_POINTS: usize = 400;
@@ -48,7 +47,7 @@ struct Sweep {
 #[derive(Default)]
 pub struct Lines {
     sweep: Option<Sweep>,
-    jobs: Slab<Job>,
+    jobs: Slots<Job>,
 }
 
 /// Infinite where the trial is not feasible.
@@ -182,7 +181,7 @@ impl Strategy for Lines {
     fn ask(&mut self, context: &mut Context, point: &mut [f64]) -> Result<Option<Request>, OutOfMemory> {
         let Some(sweep) = &mut self.sweep else { return Ok(None) };
         if let Some(job) = sweep.ask(context, point) {
-            return Ok(Some(Request::new(self.jobs.insert(job))));
+            return Ok(Some(Request::new(self.jobs.insert(job)?)));
         }
         if let Some(sweep) = self.sweep.take_if(|_| self.jobs.is_empty())
             && let Some(best) = context.best().filter(|_| !sweep.is_refuted)

@@ -6,8 +6,6 @@
 mod pending;
 mod undefined;
 
-use slab::Slab;
-
 use super::estimate::Estimate;
 use super::line::Line;
 use super::queue::{Id, Leftmost, Queue};
@@ -16,6 +14,7 @@ use super::sorted_blocks::{Entry, SortedBlocks};
 use crate::problem::Outcome;
 use crate::sys::cpu::{prefetch, prefetch_whole};
 use crate::sys::memory::{Grow, OutOfMemory};
+use crate::sys::slots::Slots;
 
 /// The interval at the left end of the line.
 const FIRST: Id = 0;
@@ -40,7 +39,7 @@ pub struct Partition<L: Line> {
     sorted: Vec<SortedBlocks<L::Position>>,
     /// The intervals with two undefined ends, longest first, once some trial is defined.
     undefined: Queue,
-    pending: Slab<Pending<L::Position>>,
+    pending: Slots<Pending<L::Position>>,
     estimates: Vec<Estimate>,
     /// The highest index among the trials, and whether any has a lower one.
     top: Option<usize>,
@@ -69,7 +68,7 @@ impl<L: Line> Partition<L> {
             bounds,
             sorted: Vec::new(),
             undefined: Queue::default(),
-            pending: Slab::new(),
+            pending: Slots::default(),
             estimates: vec![Estimate::default(); functions + 1],
             top: None,
             mixed: false,

@@ -45,7 +45,7 @@ impl<L: Line> Partition<L> {
     #[inline(always)]
     pub fn open(&mut self, id: Id, position: L::Position) -> Result<Ticket, OutOfMemory> {
         self.hold(id)?;
-        Ok(self.pending.insert(Pending { position, interval: id }))
+        self.pending.insert(Pending { position, interval: id })
     }
 
     /// Opens the next free point of a sequence that fills the line evenly, for a worker that would
@@ -79,7 +79,7 @@ impl<L: Line> Partition<L> {
     #[cold]
     pub(super) fn move_pending(&mut self, left: Id, right: Id) {
         let cut = self.bounds(right)[0];
-        for (_, pending) in self.pending.iter_mut().filter(|(_, pending)| pending.interval == left) {
+        for pending in self.pending.iter_mut().filter(|pending| pending.interval == left) {
             pending.interval = if pending.position < cut { left } else { right };
             self.spans[pending.interval as usize].hold();
         }

@@ -9,8 +9,6 @@ mod leader;
 mod multistart;
 mod run;
 
-use slab::Slab;
-
 use self::multistart::Multistart;
 use self::run::{Resolve, Run};
 use super::{Request, Strategy};
@@ -23,15 +21,16 @@ use crate::search::auto::kd_tree::ROOT;
 use crate::search::auto::message::{Hint, Message};
 use crate::search::auto::minima::Minimum;
 use crate::sys::memory::{Grow, OutOfMemory};
+use crate::sys::slots::Slots;
 
 /// The most descents under way at once, which bounds the time and the memory with many workers.
 const MOST_RUNS: usize = 128;
 
 #[derive(Default)]
 pub struct Descents {
-    runs: Slab<Run>,
+    runs: Slots<Run>,
     /// Per ticket: the run, and its own ticket.
-    tickets: Slab<(usize, usize)>,
+    tickets: Slots<(usize, usize)>,
     multistart: Multistart,
     /// What awaits a descent: hints, the caller's starts, and the best trial.
     hints: Vec<Hint>,
@@ -94,7 +93,7 @@ impl Descents {
         }
         context.reserve_matrices(6)?;
         let (run, looks) = Run::new(context, hint, resolve);
-        self.runs.insert(run);
+        self.runs.insert(run)?;
         self.multistart.looks += f64::from(looks);
         self.reviewed = None;
         Ok(())
@@ -180,7 +179,7 @@ impl Strategy for Descents {
         let Some((key, _)) = self.ready(context, is_leading) else { return Ok(None) };
         self.multistart.trials += f64::from(!is_leading);
 
-        Ok(Some(Request::new(self.tickets.insert((key, self.runs[key].ask(context, point))))))
+        Ok(Some(Request::new(self.tickets.insert((key, self.runs[key].ask(context, point)))?)))
     }
 
     fn tell(&mut self, context: &mut Context, ticket: usize, trial: TrialId) -> Result<(), OutOfMemory> {
