@@ -46,11 +46,9 @@ pub mod tuned {
         global_weight = 12.0;
         /// The weight of the leading descent or the search along the axes, over 1 and the global search's.
         leader_weight = 50.0;
-        /// The weight of CMA-ES over the box on a wholly rugged function.
+        /// The weight of CMA-ES: over the box on a wholly rugged function, and at a minimum where descents failed.
         evolution_weight = 5.0;
-        /// The weight of the finish where descents have failed.
-        rough_weight = 1.0;
-        /// Its weight elsewhere, and that of the probes at small magnitudes.
+        /// The weight of the probes for kinks and at small magnitudes.
         check_weight = 0.05;
         /// The weights of the moves of one discrete variable, and of two.
         lattice_weight = 1.2;
@@ -125,8 +123,8 @@ pub mod tuned {
         /// Up to this many variables a descent can afford to learn every direction: it begins with
         /// interpolated models, and its metric is inflated.
         few_variables = 10.0;
-        /// The leading descent changes to differences after this many failed steps a variable.
-        most_failures = 2.0;
+        /// The leading descent changes to differences after this many failed steps.
+        most_failures = 7.0;
         /// The share of the workers that it plans for.
         leading_workers = 0.7;
 
@@ -179,10 +177,12 @@ pub mod tuned {
 
         // CMA-ES.
 
-        /// The trials a variable before the first run, with one worker.
-        evolution_delay = 10.0;
-        /// The ruggedness is the share of long steps that models got wrong, to this power.
-        ruggedness_power = 12.0;
+        /// The trials before the first run with one worker, over the weight of the global search.
+        evolution_delay = 45.0;
+        /// A function counts as wholly rugged once models get this share of long steps wrong.
+        rugged_share = 0.88;
+        /// Below that its ruggedness falls with this power.
+        ruggedness_power = 14.0;
         /// The trials from which the cheap global search takes over from the other strategies.
         fade = 20_000.0;
         /// How many standard deviations a run may still move, in the box or in its values.
@@ -229,8 +229,6 @@ pub mod uses {
         kink_probes;
         /// Its descent on logarithms.
         logarithms;
-        /// Its CMA-ES begins with the shape that a descent has learnt.
-        basin_shape;
         /// Descents from other trials than the best.
         multistart;
         /// A dropped descent may be taken up again.

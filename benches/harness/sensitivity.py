@@ -67,7 +67,9 @@ def effects_table(runner: Runner, grounds: list[list[Case]], passes: int) -> str
 
     settings, labels = np.concatenate([signs, absent], axis=2), np.array([r.case.ground.name for r in runs])
     overall = regress(settings, scores)
-    apart = {name: regress(settings[:, labels == name], scores[:, labels == name]) for name in np.unique(labels)}
+    apart = {
+        name: regress(settings[:, labels == name], scores[:, labels == name]) for name in np.unique(labels)
+    }
     rows = []
     titles = [f"{name} × {size:.2f}" for name, size in factors.items()] + [f"no {m}" for m in mechanisms]
     for j, title in enumerate(titles):

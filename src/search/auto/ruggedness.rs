@@ -15,7 +15,7 @@ impl Ruggedness {
         if radius > tuned::long_step() && uses::ruggedness() {
             *if was_right { &mut self.right } else { &mut self.wrong } += 1.0;
             let share = (self.wrong + 1.0) / (self.wrong + self.right + 1.0);
-            self.factor = Some(libm::pow(share, tuned::ruggedness_power()));
+            self.factor = Some(libm::pow(share / tuned::rugged_share(), tuned::ruggedness_power()).min(1.0));
         }
     }
 

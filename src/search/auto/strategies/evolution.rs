@@ -130,8 +130,9 @@ impl Evolution {
 impl Strategy for Evolution {
     fn prepare(&mut self, context: &mut Context) -> Result<f64, OutOfMemory> {
         let n = context.variables() as f64;
-        // One worker learns first what a descent can do. Random points never meet an equality.
-        let has_waited = context.width > 1 || context.trials as f64 > tuned::evolution_delay() * n;
+        // One worker learns first what the global search and a descent can do. Random points never meet an equality.
+        let has_waited =
+            context.width > 1 || context.trials as f64 > tuned::evolution_delay() * coverage(context);
         let is_of_use = has_waited && n > 1.0 && context.space.layout.equalities == 0;
         // Fading keeps the time per trial down in a long search: its first trials are the ones that cost hours.
         let fading = fading((context.trials / context.width.isqrt() as u64) as f64, tuned::fade());

@@ -7,8 +7,7 @@
 
 use super::{Request, Strategy};
 use crate::linalg::norm;
-use crate::local::cmaes::{Cmaes, MOST_COUPLED, usual_lambda};
-use crate::local::frame::Frame;
+use crate::local::cmaes::{Cmaes, usual_lambda};
 use crate::parameters::{tuned, uses};
 use crate::search::auto::archive::TrialId;
 use crate::search::auto::context::Context;
@@ -38,10 +37,9 @@ enum Stage {
 #[derive(Default)]
 pub struct Finish {
     stage: Stage,
-    /// The incumbent's serial number and revision when this pass began, and the passes over that incumbent.
+    /// The incumbent's serial number and revision when this pass began.
     serial: u64,
     revision: u64,
-    passes: usize,
     /// The trial that the stage works from.
     base: TrialId,
     outstanding: usize,
@@ -69,11 +67,13 @@ fn probes(context: &mut Context, centre: &[f64]) -> Vec<Vec<f64>> {
     points
 }
 
-/// Whether some rise fell less than a parabola's would. A probe beyond a constraint tells nothing.
+/// Whether the rises are not a parabola's: they fall too slowly towards the centre, or differ on its two sides.
+/// A probe beyond a constraint tells nothing.
 fn shows_kink(rises: &[f64], value: f64) -> bool {
     rises.chunks(4).any(|rises| {
-        let (far, near) = (rises[0] + rises[1], rises[2] + rises[3]);
-        near.abs() > tuned::roundings() * f64::EPSILON * value.abs() && near.abs() > KINK_RATIO * far.abs()
+        let (far, near) = ((rises[0] + rises[1]).abs(), (rises[2] + rises[3]).abs());
+        let is_lopsided = (rises[0] - rises[1]).abs() > 0.5 * far;
+        near > tuned::roundings() * f64::EPSILON * value.abs() && (near > KINK_RATIO * far || is_lopsided)
     })
 }
 
@@ -95,12 +95,12 @@ impl Finish {
         let Some(incumbent) = context.minima.incumbent() else { return Ok(()) };
         let (is_smooth, scale) = (incumbent.minimum.is_smooth, context.minima.scale_at(&point));
         if std::mem::replace(&mut self.serial, incumbent.serial) != self.serial && self.found != Some(best) {
-            (self.stage, self.passes) = (Stage::Done, 0);
+            self.stage = Stage::Done;
         }
         self.base = best;
         self.stage = match self.stage {
             Stage::Done => {
-                (self.revision, self.passes) = (incumbent.revision, self.passes + 1);
+                self.revision = incumbent.revision;
                 let points = if uses::kink_probes() && is_smooth && context.real_axes.len() > 1 {
                     probes(context, &point)
                 } else {
@@ -120,15 +120,7 @@ impl Finish {
             }
             Stage::Logarithms if context.minima.is_rough() && context.real_axes.len() > 1 => {
                 context.reserve_matrices(6)?;
-                // A descent that has stalled may have learnt a false shape, so every other pass does without.
-                let is_shaped =
-                    uses::basin_shape() && self.passes % 2 == 1 && context.real_axes.len() == point.len();
-                let shape = incumbent
-                    .directions
-                    .clone()
-                    .filter(|_| is_shaped && point.len() <= MOST_COUPLED)
-                    .and_then(Frame::new)
-                    .or_else(|| context.natural_shape(&point));
+                let shape = context.natural_shape(&point);
                 let (sigma, lambda, seed) =
                     (tuned::near() * scale, usual_lambda(point.len()), context.random.bits());
                 Stage::Evolution(Box::new(Cmaes::new(&context.space, point, sigma, shape, lambda, seed)))
@@ -148,7 +140,7 @@ impl Strategy for Finish {
         Ok(if self.is_settled(context) {
             0.0
         } else if context.minima.is_rough() {
-            tuned::rough_weight()
+            tuned::evolution_weight()
         } else {
             tuned::check_weight()
         })

@@ -57,8 +57,10 @@ impl Run {
         let radius = hint.radius.max(10.0 * chart.space.tolerance(&centre.point)).min(tuned::wide());
         // Residuals have linear models, which need fewer samples.
         let most = tuned::few_variables() as usize * if centre.residuals.is_empty() { 1 } else { 2 };
-        // A long search has cheap trials, and its side descents are not worth the time of a model.
-        let is_late = Some(trial) != context.best()
+        // A long search has cheap trials, and its side descents are not worth the time of a model. In few
+        // variables they are, since differences step out of the narrow basins that the search is there to find.
+        let is_late = !context.is_coverable()
+            && Some(trial) != context.best()
             && centre.residuals.is_empty()
             && context.trials * (n * n) as u64 > MOST_SIDE_WORK;
         let uses_differences =
@@ -162,8 +164,7 @@ impl Run {
         } else {
             // A sum of squares has no kinks, so its failures are no sign of one.
             workers > n
-                || !self.has_residuals()
-                    && self.descent.failures() as f64 > tuned::most_failures() * (n + 2) as f64
+                || !self.has_residuals() && self.descent.failures() as f64 > tuned::most_failures()
                 || self.trials as f64 > tuned::patience() * n as f64
         };
         if prefers_differences
