@@ -274,6 +274,16 @@ impl Domain {
             && self.upper[i] > (4.0 * self.lower[i]).max(16.0)
     }
 
+    /// Whether a known equality changes with variable number `i`, at the box's lowest or highest corner.
+    pub fn is_in_known_equality(&self, i: usize) -> bool {
+        [(&self.lower, self.upper[i]), (&self.upper, self.lower[i])].into_iter().any(|(corner, far)| {
+            let mut x = corner.clone();
+            x[i] = far;
+            let (here, there) = (self.known.at(corner), self.known.at(&x));
+            (0..here.len()).any(|k| self.known.is_equality(k) && here[k].to_bits() != there[k].to_bits())
+        })
+    }
+
     /// Moves the bounds of the discrete variables inwards to whole numbers.
     pub fn round_bounds(&mut self) {
         for i in (0..self.kinds.len()).filter(|&i| self.kinds[i].is_discrete()) {

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use super::layout::Layout;
@@ -27,6 +28,8 @@ pub struct Known {
     views: Vec<View>,
     /// The first failure of a function. None is called after it.
     failure: Arc<OnceLock<Error>>,
+    /// The number of points checked, which wraps.
+    checks: Arc<AtomicUsize>,
 }
 
 impl Known {
@@ -36,7 +39,8 @@ impl Known {
 
     /// The same constraints for one run, which has its own failure.
     pub fn for_run(&self, layout: &Layout) -> Self {
-        Self { tolerance: layout.equality_tolerance, failure: Arc::default(), ..self.clone() }
+        let (failure, checks) = Default::default();
+        Self { tolerance: layout.equality_tolerance, failure, checks, ..self.clone() }
     }
 
     /// The same constraints on the points that `view` turns into these.
@@ -74,6 +78,7 @@ impl Known {
 
     /// The value of each constraint at `x`; NaN once a function has failed.
     pub fn at(&self, x: &[f64]) -> Vec<f64> {
+        self.checks.fetch_add(1, Ordering::Relaxed);
         let outer =
             self.views.iter().rfold(None::<Vec<f64>>, |at, view| Some(view(at.as_deref().unwrap_or(x))));
         (0..self.len()).map(|k| self.call(k, outer.as_deref().unwrap_or(x))).collect()
@@ -91,6 +96,10 @@ impl Known {
         };
         self.failure.get_or_init(|| error);
         f64::NAN
+    }
+
+    pub fn checks(&self) -> usize {
+        self.checks.load(Ordering::Relaxed)
     }
 
     pub fn has_failed(&self) -> bool {

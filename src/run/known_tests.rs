@@ -98,6 +98,21 @@ fn discrete_problems_agree_with_brute_force() {
 }
 
 #[test]
+fn the_best_of_many_minima_in_a_millionth_of_the_box_is_found() {
+    let mut random = Rng::with_seed(2);
+    for _ in 0..4 {
+        let centre = [(); 2].map(|()| 500.0 * random.f64() - 250.0);
+        let aim = centre.map(|middle| middle + 0.4 * random.f64() - 0.2);
+        let ripple = |off: f64| 8.0 * off * off - (25.0 * off).cos();
+        let f = |x: &[f64]| ripple(x[0] - aim[0]) + ripple(x[1] - aim[1]);
+        let problem = Problem::new(&[-500.0; 2], &[500.0; 2], f).unwrap();
+        let problem = problem.known_constraint(move |x| distance(x, &centre) - 0.56, false).unwrap();
+        let best = Solver::new(&problem, &Options { target: -1.999, ..limited(0) }).solve().unwrap();
+        assert_eq!(best.stop, Some(Stop::Target));
+    }
+}
+
+#[test]
 fn a_small_region_without_a_slope_is_found() {
     let inside = |x: &[f64]| x.iter().all(|x| (x - 0.713).abs() < 0.002);
     let problem = Problem::new(&[0.0; 2], &[1.0; 2], |x| distance(x, &[0.7125, 0.714])).unwrap();

@@ -6,16 +6,17 @@ use super::classic::nested;
 use super::classic::score::Scorer;
 use super::wrap::gate::Gate;
 use super::wrap::index_scheme::IndexScheme;
-use super::wrap::magnitudes::{FINISHING_EFFORT, Magnitudes};
 use super::wrap::pareto::{Handover, Sweep};
 use super::wrap::patience::Patience;
+use super::wrap::relay::Relay;
+use super::wrap::scout::Scout;
 use super::wrap::segments::Segments;
 use super::wrap::stages::Stages;
 use super::wrap::variables::{Coordinates, OnePoint, Transformed};
 use super::{Search, auto, classic};
 use crate::error::require;
 use crate::local::hooke_jeeves::HookeJeeves;
-use crate::problem::Domain;
+use crate::problem::{Domain, Variable};
 use crate::sys::memory::Grow;
 use crate::{Error, Method, Options};
 
@@ -128,13 +129,21 @@ fn whole_problem(
     let search = |domain: &Domain, options: &Options| {
         transformed(domain, options, |domain, options| refined(domain, options, plan, trials))
     };
-    if let Some(second) = Magnitudes::second_domain(domain) {
-        let effort = FINISHING_EFFORT * if options.effort > 0.0 { options.effort } else { 1.0 };
-        let second = search(&second, &Options { effort, ..options.clone() })?;
-        return Ok(Box::new(Magnitudes::new(search(domain, options)?, second)));
+    let (mut rounded, mut whole) = (domain.clone(), domain.clone());
+    for i in (0..domain.variables()).filter(|&i| domain.spans_magnitudes(i)) {
+        whole.kinds[i] = Variable::Integer;
+        // A rounded logarithm cannot be moved onto an equality.
+        if domain.is_in_known_equality(i) {
+            rounded.kinds[i] = Variable::Integer;
+        }
+    }
+    if whole.kinds != rounded.kinds {
+        // Among rounded logarithms the small numbers are wide steps, on which no local minimum can be told.
+        let second = search(&whole, &Relay::second_options(options))?;
+        return Ok(Box::new(Relay::new(search(&rounded, options)?, domain, second)));
     }
     if !domain.simultaneous || options.method == Method::Auto {
-        return search(domain, options);
+        return search(&whole, options);
     }
     let separate = IndexScheme::inner_domain(domain);
     let search = search(&separate, options)?;
@@ -176,13 +185,26 @@ fn refined(domain: &Domain, options: &Options, plan: &Plan, trials: u64) -> Resu
     Ok(Box::new(Stages::new(Vec::new(), search, Some(HookeJeeves::new(domain, eps, eps_rel)))))
 }
 
-fn method(domain: &Domain, options: &Options, plan: &Plan) -> Result<Box<dyn Search>, Error> {
-    if !domain.known.is_empty() {
-        // The points that fail are answered in the midst of a round.
-        let plan = Plan { pace: Pace::Free(plan.pace.width()), ..plan.clone() };
+/// A method that keeps to the known constraints. If they leave a small region, the default method begins in a
+/// box around that, so that its steps are of the region's size.
+fn gated(domain: &Domain, options: &Options, plan: &Plan) -> Result<Box<dyn Search>, Error> {
+    // The points that fail are answered in the midst of a round.
+    let plan = Plan { pace: Pace::Free(plan.pace.width()), ..plan.clone() };
+    let gate = |domain: &Domain, options: &Options| -> Result<Box<dyn Search>, Error> {
         let inner = Gate::inner_domain(domain, options.method);
         let search = method(&inner, options, &plan)?;
-        return Ok(Box::new(Gate::new(domain, inner, search, options.seed)));
+        Ok(Box::new(Gate::new(domain, inner, search, options.seed)))
+    };
+    let region =
+        if options.method == Method::Auto { Scout::new(options.seed).small_box(domain)? } else { None };
+    let Some(region) = region else { return gate(domain, options) };
+    let first = gate(&region, &Options { run_to_limit: false, ..options.clone() })?;
+    Ok(Box::new(Relay::new(first, &region, gate(domain, &Relay::second_options(options))?)))
+}
+
+fn method(domain: &Domain, options: &Options, plan: &Plan) -> Result<Box<dyn Search>, Error> {
+    if !domain.known.is_empty() {
+        return gated(domain, options, plan);
     }
     let (pace, scorer) = (plan.pace, plan.scorer.clone());
     let free = matches!(pace, Pace::Free(_));

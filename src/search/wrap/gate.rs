@@ -24,6 +24,8 @@ const FAILURES_PER_TRY: usize = 16;
 /// A search ends after this many failures in a row, or after the second number if no point has ever passed.
 const MOST_FAILURES: usize = 4096;
 const MOST_FIRST_FAILURES: usize = 512;
+/// It also ends when the method's points have taken this many checks for each variable, and none was new.
+const MOST_CHECKS: usize = 4096;
 
 /// A point whose trial the method is still to hear of.
 struct Passed {
@@ -46,8 +48,10 @@ pub struct Gate {
     /// The points that have passed.
     trials: PointIndex,
     scout: Scout,
-    /// The number of failures since a point last passed.
+    /// The number of failures and repeats since a new point last passed.
     failures: usize,
+    /// The number of checks that those have taken.
+    checks: usize,
     /// The number of the scout's fruitless tries in a row.
     misses: u32,
     has_tried_everything: bool,
@@ -77,6 +81,7 @@ impl Gate {
             trials: PointIndex::default(),
             scout: Scout::new(seed),
             failures: 0,
+            checks: 0,
             misses: 0,
             has_tried_everything: false,
         }
@@ -140,7 +145,8 @@ impl Gate {
 
     fn hand_out(&mut self, point: Checked, passed: Passed, x: &mut [f64]) -> Ask {
         x.copy_from_slice(&point.x);
-        (self.scout.anchor, self.failures) = (Some(point.x), 0);
+        let is_new = self.outer.noisy || self.trials.find(x, |_| true).is_none();
+        (self.scout.anchor, self.failures) = (Some(point.x), if is_new { 0 } else { self.failures + 1 });
         Ask::Point(self.passed.insert(passed))
     }
 
@@ -176,14 +182,22 @@ impl Search for Gate {
     fn ask(&mut self, x: &mut [f64]) -> Result<Ask, OutOfMemory> {
         while !self.outer.known.has_failed() {
             let has_passed = self.scout.anchor.is_some();
-            let reply = match self.failures < if has_passed { MOST_FAILURES } else { MOST_FIRST_FAILURES } {
+            if self.failures == 0 {
+                self.checks = 0;
+            }
+            let may_go_on = self.failures < if has_passed { MOST_FAILURES } else { MOST_FIRST_FAILURES }
+                && self.checks < MOST_CHECKS * (x.len() + 1);
+            let reply = match may_go_on {
                 true => self.search.ask(x)?,
                 false if self.passed.is_empty() => Ask::Done(Stop::Resolution),
                 false => Ask::Wait,
             };
             let found = match reply {
                 Ask::Point(ticket) => {
-                    if let Some(reply) = self.admit(ticket, x)? {
+                    let before = self.outer.known.checks();
+                    let admitted = self.admit(ticket, x)?;
+                    self.checks += self.outer.known.checks().wrapping_sub(before);
+                    if let Some(reply) = admitted {
                         return Ok(reply);
                     }
                     if !self.failures.is_multiple_of(FAILURES_PER_TRY << self.misses.min(8)) {

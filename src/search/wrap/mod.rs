@@ -4,11 +4,11 @@ mod forward;
 pub mod gate;
 pub mod index_scheme;
 pub mod limited;
-pub mod magnitudes;
 pub mod pareto;
 pub mod patience;
+pub mod relay;
 mod repair;
-mod scout;
+pub mod scout;
 pub mod segments;
 pub mod stages;
 #[cfg(test)]

@@ -10,6 +10,12 @@ const LAST_REPAIRS: usize = 32;
 const LAST_DRAWS: usize = 1 << 22;
 /// The most halvings of the way to a point that passes.
 const MOST_HALVINGS: i32 = 24;
+/// A survey of the region repairs this many random points, in up to this many variables.
+const SURVEYED_POINTS: usize = 24;
+const MOST_SURVEYED_VARIABLES: usize = 32;
+/// The box around a region has a margin of this share of its side, and is small below this share of the volume.
+const MARGIN: f64 = 0.1;
+const SMALL: f64 = 0.05;
 
 pub struct Scout {
     /// The point that came nearest to passing, and the latest that did.
@@ -71,6 +77,43 @@ impl Scout {
         }
         self.found.insert(&point.x, 0)?;
         Ok(Some(point))
+    }
+
+    /// A box around all the points found to pass, if that is much smaller than the domain's. Only the reals are
+    /// narrowed.
+    pub fn small_box(mut self, domain: &Domain) -> Result<Option<Domain>, OutOfMemory> {
+        let reals: Vec<usize> = (0..domain.variables()).filter(|&i| !domain.kinds[i].is_discrete()).collect();
+        let has_volume = (0..SURVEYED_POINTS).filter(|_| self.draw(domain).passes()).count() > 2;
+        if has_volume || reals.is_empty() || domain.variables() > MOST_SURVEYED_VARIABLES {
+            return Ok(None);
+        }
+        let mut points = Vec::new();
+        for _ in 0..SURVEYED_POINTS {
+            points.extend(self.find(domain)?.map(|point| point.x));
+        }
+        if points.is_empty() {
+            return Ok(None);
+        }
+        // A repair from the far end of an axis comes to about the region's farthest point along it.
+        for (k, &i) in reals.iter().enumerate() {
+            for bound in [domain.lower[i], domain.upper[i]] {
+                let mut x = points[k % points.len()].clone();
+                x[i] = bound;
+                let end = self.repair(domain, Checked::new(domain, x));
+                points.extend(end.passes().then_some(end.x));
+            }
+        }
+        let (mut small, mut share) = (domain.clone(), 1.0);
+        for i in reals {
+            let [low, high] = [f64::min, f64::max].map(|end| points.iter().map(|x| x[i]).fold(f64::NAN, end));
+            let margin = MARGIN * (high - low);
+            if margin > 1e-9 * low.abs().max(high.abs()) {
+                small.lower[i] = domain.lower[i].max(low - margin);
+                small.upper[i] = domain.upper[i].min(high + margin);
+                share *= small.half_side(i) / domain.half_side(i);
+            }
+        }
+        Ok((share < SMALL).then_some(small))
     }
 
     /// Looks for any point that passes, by every means.

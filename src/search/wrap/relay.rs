@@ -1,18 +1,16 @@
-//! Whole numbers that are searched by magnitude.
-//!
-//! A first search sees their logarithms, which are rounded on the way out. There the small numbers are wide
-//! steps, so that it cannot tell a local minimum. A second and shorter search therefore goes on from the
-//! first one's minima, with the whole numbers themselves.
+//! Two searches in turn. The first has a handier view of the problem, in which it may miss a local minimum.
+//! The second, which is shorter, goes on from the first one's minima with the problem as it is.
 
 use slab::Slab;
 
 use super::forward::forward_to_search;
-use crate::problem::{Best, Domain, Values, Variable};
+use crate::Options;
+use crate::problem::{Best, Domain, Values};
 use crate::search::{Ask, Search, Ticket};
 use crate::sys::memory::{Grow, OutOfMemory};
 
 /// The second search's effort, as a share of the first's.
-pub const FINISHING_EFFORT: f64 = 0.1;
+const FINISHING_EFFORT: f64 = 0.1;
 
 /// Who has asked for a point.
 enum Asker {
@@ -20,28 +18,34 @@ enum Asker {
     Handover,
 }
 
-pub struct Magnitudes {
+pub struct Relay {
     /// The search that is asked, and while that is the first, the second, which hears of every trial.
     search: Box<dyn Search>,
     second: Option<Box<dyn Search>>,
+    /// The first search takes only the trials in this box.
+    first_box: Domain,
     /// The points from which the second is still to start. They are asked for again, for their values.
     starts: Vec<f64>,
     asked: Slab<Asker>,
     best: Best,
 }
 
-impl Magnitudes {
-    /// The domain for the second search; none if that would see the same as the first.
-    pub fn second_domain(domain: &Domain) -> Option<Domain> {
-        let mut second = domain.clone();
-        (0..domain.variables())
-            .filter(|&i| domain.spans_magnitudes(i))
-            .for_each(|i| second.kinds[i] = Variable::Integer);
-        (second.kinds != domain.kinds).then_some(second)
+impl Relay {
+    /// The options for the second search.
+    pub fn second_options(options: &Options) -> Options {
+        let effort = FINISHING_EFFORT * if options.effort > 0.0 { options.effort } else { 1.0 };
+        Options { effort, ..options.clone() }
     }
 
-    pub fn new(search: Box<dyn Search>, second: Box<dyn Search>) -> Self {
-        Self { search, second: Some(second), starts: Vec::new(), asked: Slab::new(), best: Best::default() }
+    pub fn new(search: Box<dyn Search>, first_box: &Domain, second: Box<dyn Search>) -> Self {
+        Self {
+            search,
+            first_box: first_box.clone(),
+            second: Some(second),
+            starts: Vec::new(),
+            asked: Slab::new(),
+            best: Best::default(),
+        }
     }
 
     fn hear(&mut self, x: &[f64], values: &Values<'_>) -> Result<(), OutOfMemory> {
@@ -52,7 +56,7 @@ impl Magnitudes {
     }
 }
 
-impl Search for Magnitudes {
+impl Search for Relay {
     fn ask(&mut self, x: &mut [f64]) -> Result<Ask, OutOfMemory> {
         if let Some(rest) = self.starts.len().checked_sub(x.len()) {
             x.copy_from_slice(&self.starts[rest..]);
@@ -82,7 +86,10 @@ impl Search for Magnitudes {
     }
 
     fn add(&mut self, x: &[f64], values: &Values<'_>, start: bool) -> Result<(), OutOfMemory> {
-        self.search.add(x, values, start).and(self.hear(x, values))
+        if self.second.is_none() || self.first_box.outside(x).is_none() {
+            self.search.add(x, values, start)?;
+        }
+        self.hear(x, values)
     }
 
     fn may_repeat(&self, _x: &[f64]) -> bool {
