@@ -50,10 +50,6 @@ pub mod tuned {
         evolution_weight = 5.0;
         /// The weight of the probes for kinks and at small magnitudes.
         check_weight = 0.05;
-        /// The weights of the moves of one discrete variable, and of two.
-        lattice_weight = 1.2;
-        /// See `lattice_weight`.
-        pair_weight = 0.25;
         /// A strategy that has just found the best trial gets this many times its weight on top.
         lead_boost = 5.0;
         /// A point is overdue once this many times the workers of other trials have come in.
@@ -175,6 +171,33 @@ pub mod tuned {
         /// One stencil in this many measures the noise.
         noise_period = 10.0;
 
+        // Discrete variables.
+
+        /// The weight of the walk after a find, over 1 and the global search's.
+        walk_weight = 20.0;
+        /// It starts again after this many trials a variable without a gain.
+        walk_patience = 6.0;
+        /// The share of its moves that are random, so that a wrong model cannot hide a gain.
+        random_share = 0.1;
+        /// The share of the others that go by a random draw of the model, and not by the likeliest.
+        bold_share = 0.5;
+        /// The multiplications that the models may take a trial. One is about a nanosecond.
+        model_work = 600_000.0;
+        /// The trials a variable from which that fades.
+        model_fade = 150.0;
+        /// The variance that a product is first expected to have, where a slope's is 1.
+        first_variance = 0.02;
+        /// How many weights' worth of evidence a group of terms takes from its class.
+        class_pull = 1.0;
+        /// The noise of a model grows as the distance from its anchor to this power.
+        doubt_power = 2.0;
+        /// The highest temperature of the annealing, in the effects of a move.
+        hottest = 0.5;
+        /// The factor by which one run cools, and the most that it starts cooler.
+        cooling = 0.1;
+        /// A descent takes an integer as real if its first step spans this many values.
+        relaxed_steps = 5.0;
+
         // CMA-ES.
 
         /// The trials before the first run with one worker, over the weight of the global search.
@@ -211,8 +234,32 @@ pub mod uses {
         trend;
         /// The probes at small magnitudes.
         magnitudes;
-        /// The moves of discrete variables.
-        lattice;
+        /// The walk among the values of discrete variables.
+        walk;
+        /// It starts again when it has long gained nothing.
+        restarts;
+        /// An assignment that it keeps choosing gets a descent.
+        walk_descents;
+        /// Its models, without which it moves at random.
+        models;
+        /// They have products of two variables.
+        products;
+        /// And products with squares.
+        bends;
+        /// They find out which terms matter.
+        evidence;
+        /// They are drawn at random.
+        sampling;
+        /// On the models, a second move makes up for a constraint that the first has left.
+        repairs;
+        /// And reals and wide integers are fitted to each move.
+        model_relaxation;
+        /// Descents take integers as real.
+        relaxation;
+        /// A step of an integer that gains is followed by longer ones.
+        strides;
+        /// Other minima than the best are checked before the stop.
+        other_minima;
         /// CMA-ES over the box.
         evolution;
         /// Its weight follows the ruggedness.

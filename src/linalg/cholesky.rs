@@ -55,6 +55,11 @@ impl Cholesky {
         is_definite
     }
 
+    /// The last row of `L` before the diagonal, and the reciprocal of its entry there.
+    pub fn last_row(&self) -> (&[f64], f64) {
+        (&self.rows[start(self.size - 1)..self.rows.len() - 1], self.rows[self.rows.len() - 1])
+    }
+
     /// Takes row and column `k` out of the matrix. Plane rotations make the factor a triangle again.
     pub fn remove(&mut self, k: usize) {
         let mut rotations: Vec<(f64, f64)> = Vec::new();

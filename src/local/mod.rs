@@ -5,6 +5,7 @@
 //! | [`trust_region`] | a smooth function of a few variables | making the most of each trial |
 //! | [`sqp`] | differences that show a slope | many variables, many constraints, many workers |
 //! | [`cmaes`] | only the order of the values | kinks, steps, noise and ripples |
+//! | [`lattice`] | discrete variables | learning what each contributes, and moving several at once |
 //! | [`brent_step`] | one variable | the global minimum along a line |
 //! | [`hooke_jeeves`] | only the order of the values | refining the classic method's answer |
 
@@ -14,6 +15,7 @@ pub mod descent;
 mod faces;
 pub mod frame;
 pub mod hooke_jeeves;
+pub mod lattice;
 mod merit;
 pub mod random;
 pub mod space;

@@ -30,6 +30,11 @@ impl Random {
         (self.uniform() * count as f64) as usize
     }
 
+    /// A number from `low` to `high` whose logarithm is uniform.
+    pub fn log_uniform(&mut self, low: f64, high: f64) -> f64 {
+        low * libm::pow(high / low, self.uniform())
+    }
+
     /// A vector of standard normal numbers, by Marsaglia's polar method.
     pub fn normals(&mut self, count: usize) -> Vec<f64> {
         let mut normals = Vec::with_capacity(count + 1);

@@ -17,6 +17,10 @@ pub struct Space {
     pub absolute_tolerance: f64,
 }
 
+/// Doubles cannot tell more equal parts of a side apart than this. An integer with more values is numbered
+/// from the one nearest to 0, and its `levels` are the next power of two, so that its coordinates are exact.
+pub const VAST: f64 = (1_u64 << 50) as f64;
+
 /// One variable.
 #[derive(Clone, Copy, Debug)]
 pub struct Axis {
@@ -40,14 +44,23 @@ impl Axis {
     /// The number of the discrete value that a coordinate stands for.
     #[inline]
     pub fn level(&self, y: f64) -> f64 {
+        if self.levels > VAST {
+            return libm::round(y.clamp(self.lower, self.upper) * self.levels);
+        }
         libm::floor(y * self.levels).clamp(0.0, self.levels - 1.0)
+    }
+
+    /// The coordinate of the discrete value with this number.
+    #[inline]
+    pub fn coordinate(&self, level: f64) -> f64 {
+        (if self.levels > VAST { level } else { level + 0.5 }) / self.levels
     }
 
     /// The nearest coordinate that the variable can take. NaN gives the least.
     #[inline]
     pub fn snap(&self, y: f64) -> f64 {
         let y = y.max(self.lower).min(self.upper);
-        if self.is_real() { y } else { (self.level(y) + 0.5) / self.levels }
+        if self.is_real() { y } else { self.coordinate(self.level(y)) }
     }
 }
 

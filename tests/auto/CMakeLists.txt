@@ -1,4 +1,4 @@
-add_executable(auto_test default_method_test.cpp stop_test.cpp structure_test.cpp workers_test.cpp)
+add_executable(auto_test default_method_test.cpp discrete_test.cpp stop_test.cpp structure_test.cpp workers_test.cpp)
 target_link_libraries(auto_test PRIVATE agp::agp agp_problems GTest::gtest_main)
 if(TARGET agp_control_problems)
     target_link_libraries(auto_test PRIVATE agp_control_problems)

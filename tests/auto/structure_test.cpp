@@ -1,15 +1,9 @@
-// What the default method makes of many variables, constraints, residuals and discrete variables.
+// What the default method makes of many variables, constraints and residuals.
 #include "support.hpp"
 
 #include <numeric>
-#include <set>
 
 namespace {
-
-agp::Problem evaluated(Vector lower, Vector upper, agp::Evaluator evaluator, std::size_t inequalities,
-                       std::size_t equalities, std::size_t residuals = 0) {
-    return {lower, upper, {}, {}, {}, evaluator, inequalities, equalities, residuals};
-}
 
 TEST(ManyVariables, ACoupledQuadraticTakesUnderAHundredTrialsEach) {
     // A chain of springs, whose condition number is near 100.
@@ -115,55 +109,6 @@ TEST(Residuals, MakeALinearFitInManyVariablesQuick) {
         for (std::size_t i = 0; i < z.size(); i++) values[i] = std::pow(1.2, i) * z[i];
     };
     expect_reached(evaluated(Vector(40, -2), Vector(40, 3), misfit, 0, 0, 40), 1e-10, 20 * 40);
-}
-
-agp::Problem with_kinds(agp::Problem problem, const std::vector<agp_variable> &kinds) {
-    for (const agp_variable kind : kinds) problem.variables.push_back({kind});
-    return problem;
-}
-
-TEST(DiscreteVariables, AnExhaustedLatticeEndsTheSearch) {
-    const auto f = [](agp::Point x) { return std::pow(x[0] - 3, 2) + std::pow(x[1] - 7, 2); };
-    for (const std::uint32_t batch : {1, 50}) {
-        agp::Options options;
-        options.batch = batch;
-        options.run_to_limit = options.keep_history = true;
-        const auto result =
-            agp::solve(with_kinds({{0, 0}, {10, 10}, f}, {AGP_VARIABLE_INTEGER, AGP_VARIABLE_CATEGORY}), options);
-        std::set<Vector> points;
-        for (const agp::Trial &trial : result.history) points.insert(trial.x);
-        EXPECT_EQ(result.trials, 121u);
-        EXPECT_EQ(points.size(), 121u);
-        EXPECT_EQ(result.x, (Vector{3, 7}));
-        EXPECT_EQ(result.stop, AGP_STOP_ACCURACY);
-        EXPECT_EQ(result.unvisited, 0);
-    }
-    agp::Options options;
-    options.run_to_limit = true;
-    const std::vector<agp_variable> kinds(7, AGP_VARIABLE_INTEGER);
-    EXPECT_EQ(agp::solve(with_kinds({Vector(7, 0), Vector(7, 2), bowl}, kinds), options).trials, 2187u);
-}
-
-TEST(DiscreteVariables, CoupledIntegersReachTheirMinimum) {
-    const auto f = [](agp::Point x) {
-        Vector shifted(x.size());
-        for (std::size_t i = 0; i < x.size(); i++) shifted[i] = minimiser(i) + x[i] - 7.0 * i;
-        return ellipsoid(30)(shifted);
-    };
-    const std::vector<agp_variable> kinds(8, AGP_VARIABLE_INTEGER);
-    expect_reached(with_kinds({Vector(8, -100), Vector(8, 100), f}, kinds), 1e-20, 4000);
-}
-
-TEST(DiscreteVariables, EveryCategoryIsJudgedWithItsOwnBestReals) {
-    // Each of the 12 labels has its bowl somewhere else, and the deepest may have any label.
-    for (int deepest = 0; deepest < 12; deepest++) {
-        const auto f = [deepest](agp::Point x) {
-            const double depth = x[2] == deepest ? -0.1 : std::abs(std::sin(5 * x[2]));
-            return depth + 20 * std::pow(x[0] - 2 * std::sin(7 * x[2]), 2) + 9 * std::pow(x[1] - x[0] * std::cos(x[2]), 2);
-        };
-        const agp::Problem problem{{-3, -3, 0}, {3, 3, 11}, f};
-        expect_reached(with_kinds(problem, {AGP_VARIABLE_REAL, AGP_VARIABLE_REAL, AGP_VARIABLE_CATEGORY}), -0.1 + 1e-8, 600);
-    }
 }
 
 } // namespace

@@ -16,6 +16,11 @@ inline agp::Problem cube(std::size_t n, agp::Function objective) {
     return {Vector(n, -2), Vector(n, 3), objective};
 }
 
+inline agp::Problem evaluated(Vector lower, Vector upper, agp::Evaluator evaluator, std::size_t inequalities,
+                              std::size_t equalities, std::size_t residuals = 0) {
+    return {lower, upper, {}, {}, {}, evaluator, inequalities, equalities, residuals};
+}
+
 inline agp::Options with_effort(double effort) {
     agp::Options options;
     options.effort = effort;

@@ -35,6 +35,8 @@ struct Record {
     row: u32,
     mark: Mark,
     is_complete: bool,
+    /// Whether a strategy needs its point and values, however full the archive is.
+    is_kept: bool,
 }
 
 /// The trials. One that is outstanding counts as undefined.
@@ -83,6 +85,7 @@ impl Archive {
             row,
             mark,
             is_complete: false,
+            is_kept: false,
         });
         Ok(id.cast_unsigned())
     }
@@ -114,12 +117,17 @@ impl Archive {
     /// Gives a trial the values of an earlier one at the same point.
     pub fn copy_values(&mut self, id: TrialId, from: TrialId) {
         let Record { row, mark, .. } = self.records[id as usize];
-        self.records[id as usize] = Record { row, mark, ..self.records[from as usize] };
+        self.records[id as usize] = Record { row, mark, is_kept: false, ..self.records[from as usize] };
     }
 
     /// Whether the archive has grown so large that it should keep only the trials that matter most.
     pub fn is_full(&self) -> bool {
         self.points.len() + self.numbers.len() > MOST_NUMBERS
+    }
+
+    /// Spares a trial from being forgotten.
+    pub fn keep(&mut self, id: TrialId) {
+        self.records[id as usize].is_kept = true;
     }
 
     /// Frees the residuals of the trial that was completed last.
@@ -131,12 +139,17 @@ impl Archive {
 
     /// Frees the values of the trial that was completed last. Its outcome stays.
     pub fn forget_values(&mut self, id: TrialId) {
-        self.records[id as usize].values = 0;
+        if !self.records[id as usize].is_kept {
+            self.records[id as usize].values = 0;
+        }
         self.forget_residuals(id);
     }
 
     /// Frees a trial's point.
     pub fn forget_point(&mut self, id: TrialId) -> Result<(), OutOfMemory> {
+        if self.records[id as usize].is_kept {
+            return Ok(());
+        }
         self.free_rows.try_push(std::mem::replace(&mut self.records[id as usize].row, FORGOTTEN))
     }
 

@@ -3,11 +3,11 @@
 use std::collections::VecDeque;
 
 use super::archive::{Archive, TrialId};
+use super::assignments::Assignments;
 use super::kd_tree::{CellId, KdTree, ROOT};
 use super::message::{Hint, Message};
 use super::minima::{Minima, Minimum, scale};
 use super::ruggedness::Ruggedness;
-use crate::linalg::Matrix;
 use crate::local::cmaes::MOST_COUPLED;
 use crate::local::frame::Frame;
 use crate::local::random::Random;
@@ -22,6 +22,7 @@ pub struct Context {
     pub real_axes: Vec<usize>,
     pub tree: KdTree,
     pub minima: Minima,
+    pub assignments: Assignments,
     pub random: Random,
     /// The number of finished trials, and how many of them were made elsewhere.
     pub trials: u64,
@@ -39,7 +40,8 @@ impl Context {
         Self {
             real_axes,
             tree: KdTree::new(space.axes.iter().map(|axis| axis.lower).collect()),
-            minima: Minima::new(space.axes.iter().map(|axis| axis.unit).fold(1.0, f64::min)),
+            minima: Minima::new(&space),
+            assignments: Assignments::new(&space),
             random: Random::new(seed),
             trials: 0,
             added: 0,
@@ -112,9 +114,22 @@ impl Context {
     }
 
     /// Makes the best trial the incumbent.
-    pub fn crown(&mut self, minimum: Minimum, directions: Option<Matrix>) {
+    pub fn crown(&mut self, minimum: Minimum) {
         let tolerance = self.space.tolerance(self.archive().point(minimum.trial));
-        self.minima.crown(&self.tree.archive, minimum, directions, tolerance);
+        self.minima.crown(&self.tree.archive, minimum, tolerance);
+    }
+
+    /// The trials that are known to be local minima.
+    pub fn known_minima(&self) -> Box<dyn Iterator<Item = TrialId> + '_> {
+        if self.real_axes.is_empty() {
+            return Box::new(self.assignments.minima(&self.space, self.archive()));
+        }
+        // The best trial stands for its own minimum, which it may have polished further.
+        Box::new(self.minima.reported().iter().filter_map(|minimum| {
+            let point = self.archive().point(minimum.trial);
+            let best = self.best().filter(|&best| self.minima.are_same(self.archive().point(best), point));
+            best.or(minimum.is_smooth.then_some(minimum.trial))
+        }))
     }
 
     /// The hint for a trial that is thought to be near a minimum.

@@ -1,6 +1,6 @@
 //! Converts between the caller's box and the method's [`Space`].
 
-use crate::local::space::{Axis, Space};
+use crate::local::space::{Axis, Space, VAST};
 use crate::parameters::tuned;
 use crate::problem::Domain;
 use crate::{Options, Variable};
@@ -20,7 +20,14 @@ impl Scale {
     fn new(lower: f64, upper: f64, kind: Variable) -> Self {
         let factor = if (upper - lower).is_finite() { 1.0 } else { 0.5 };
         let (origin, side) = (factor * 0.0_f64.clamp(lower, upper), factor * upper - factor * lower);
-        let axis = if kind.is_discrete() {
+        let axis = if kind.is_discrete() && side >= VAST {
+            let levels = (side as u64 + 1).next_power_of_two() as f64;
+            let origin = if kind == Variable::Category { lower } else { origin };
+            let ends = [lower, upper].map(|bound| (bound - origin) / levels);
+            let is_ordered = kind != Variable::Category;
+            let axis = Axis { lower: ends[0], upper: ends[1], levels, offset: 0.0, unit: 1.0, is_ordered };
+            return Self { lower, upper, axis, origin, side: levels, factor };
+        } else if kind.is_discrete() {
             Axis {
                 lower: 0.0,
                 upper: 1.0,
@@ -45,7 +52,9 @@ impl Scale {
 
     #[inline]
     fn x(&self, y: f64) -> f64 {
-        if !self.axis.is_real() {
+        if self.axis.levels > VAST {
+            (self.origin + self.axis.level(y)).min(self.upper)
+        } else if !self.axis.is_real() {
             ((self.factor * self.lower + self.axis.level(y)) / self.factor).min(self.upper)
         } else if y >= self.axis.upper {
             self.upper
@@ -57,7 +66,7 @@ impl Scale {
     }
 
     fn y(&self, x: f64) -> f64 {
-        self.axis.snap(if self.axis.is_real() {
+        self.axis.snap(if self.axis.is_real() || self.axis.levels > VAST {
             (self.factor * x - self.origin) / self.side
         } else {
             (self.factor * x - self.factor * self.lower + 0.5) / self.axis.levels

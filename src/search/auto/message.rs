@@ -17,7 +17,7 @@ pub enum Message {
     /// Asks for a descent, whatever lies around its trial.
     Descend(Hint),
     /// A descent has ended, or was dropped.
-    Descended { from: TrialId, to: TrialId },
+    Descended { from: Hint, to: TrialId },
     /// The function seems to be a sum over its variables.
     Additive(Box<Star>),
     /// The strategies keep asking for points that are known.
@@ -34,13 +34,20 @@ pub struct Hint {
     pub radius: f64,
     /// Whether it works on the logarithms of the variables.
     pub is_logarithmic: bool,
-    /// It is as hard to drop as if it had been dropped this often.
-    pub drops: u8,
+    /// Whether it must move the reals alone, and reach their minimum.
+    pub is_refit: bool,
+    /// Whether a strategy waits for its end, so that it goes before others.
+    pub is_awaited: bool,
 }
 
 impl Hint {
     pub fn new(trial: TrialId, radius: f64) -> Self {
-        Self { trial, radius, is_logarithmic: false, drops: 0 }
+        Self { trial, radius, is_logarithmic: false, is_refit: false, is_awaited: false }
+    }
+
+    /// For a trial whose discrete variables have been moved.
+    pub fn awaited(trial: TrialId, is_refit: bool) -> Self {
+        Self { is_refit, is_awaited: true, ..Self::new(trial, tuned::long_step()) }
     }
 
     pub fn logarithmic(trial: TrialId) -> Self {

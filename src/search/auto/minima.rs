@@ -1,7 +1,8 @@
 //! The distinct local minima that have been found, and the best of them.
 
 use super::archive::{Archive, TrialId};
-use crate::linalg::{Matrix, difference, largest, norm};
+use crate::linalg::{difference, largest, norm};
+use crate::local::space::{Axis, Space};
 use crate::parameters::tuned;
 use crate::sys::memory::{Grow, OutOfMemory};
 
@@ -20,12 +21,13 @@ pub struct Incumbent {
     pub serial: u64,
     /// Counts the gains that were more than the last digits.
     pub revision: u64,
-    /// The shape of its basin along the real axes, as a descent has learnt it.
-    pub directions: Option<Matrix>,
 }
 
 pub struct Minima {
     list: Vec<Minimum>,
+    /// Where there are discrete variables: those that no step of one improves on.
+    confirmed: Vec<Minimum>,
+    axes: Vec<Axis>,
     incumbent: Option<Incumbent>,
     unit: f64,
 }
@@ -39,12 +41,22 @@ pub fn scale(y: f64, unit: f64) -> f64 {
 }
 
 impl Minima {
-    pub fn new(unit: f64) -> Self {
-        Self { list: Vec::new(), incumbent: None, unit }
+    pub fn new(space: &Space) -> Self {
+        let unit = space.axes.iter().map(|axis| axis.unit).fold(1.0, f64::min);
+        Self { list: Vec::new(), confirmed: Vec::new(), axes: space.axes.clone(), incumbent: None, unit }
     }
 
-    pub fn list(&self) -> &[Minimum] {
-        &self.list
+    /// The minima in all the variables. The end of a descent is one only where all are real.
+    pub fn reported(&self) -> &[Minimum] {
+        if self.axes.iter().all(Axis::is_real) { &self.list } else { &self.confirmed }
+    }
+
+    /// Enters a trial that no step of one discrete variable improves on.
+    pub fn confirm(&mut self, archive: &Archive, minimum: Minimum) -> Result<(), OutOfMemory> {
+        let (trial, mut confirmed) = (minimum.trial, std::mem::take(&mut self.confirmed));
+        confirmed.retain(|other| !self.are_same(archive.point(trial), archive.point(other.trial)));
+        self.confirmed = confirmed;
+        self.confirmed.try_push(minimum)
     }
 
     pub fn incumbent(&self) -> Option<&Incumbent> {
@@ -69,7 +81,9 @@ impl Minima {
     /// Whether two points are so close that they count as one minimum.
     pub fn are_same(&self, a: &[f64], b: &[f64]) -> bool {
         let radius = tuned::same_minimum() * self.scale_at(a);
-        a.iter().zip(b).all(|(a, b)| (a - b).abs() <= radius)
+        a.iter().zip(b).zip(&self.axes).all(|((&a, &b), axis)| {
+            if axis.is_real() { (a - b).abs() <= radius } else { axis.level(a) == axis.level(b) }
+        })
     }
 
     /// The minima within `radius` of a point along every axis.
@@ -93,9 +107,9 @@ impl Minima {
     }
 
     /// Makes the best trial the incumbent. Polishing ends at `tolerance` there.
-    pub fn crown(&mut self, archive: &Archive, minimum: Minimum, directions: Option<Matrix>, tolerance: f64) {
+    pub fn crown(&mut self, archive: &Archive, minimum: Minimum, tolerance: f64) {
         let Some(old) = &mut self.incumbent else {
-            self.incumbent = Some(Incumbent { minimum, serial: 1, revision: 1, directions });
+            self.incumbent = Some(Incumbent { minimum, serial: 1, revision: 1 });
             return;
         };
         let trials = [old.minimum.trial, minimum.trial];
@@ -108,7 +122,6 @@ impl Minima {
         // A kink that has been shown stays one, whatever a later descent makes of it.
         let is_smooth = minimum.is_smooth && (has_moved || old.minimum.is_smooth);
         (old.minimum, old.revision) = (Minimum { is_smooth, ..minimum }, old.revision + u64::from(has_moved));
-        old.directions = directions.or(old.directions.take().filter(|_| !has_moved));
         if has_moved && !self.are_same(to, from) {
             self.incumbent.iter_mut().for_each(|incumbent| incumbent.serial += 1);
         }

@@ -10,11 +10,13 @@
 //! | `stop` | when the search has done enough |
 //! | `context`, `minima`, `ruggedness` | what is known of the problem |
 //! | `archive`, `kd_tree`, `neighbours`, `queue` | the trials, and ways to find them |
+//! | `assignments` | the trials by the values of their discrete variables |
 //! | `coordinates` | converts between the caller's box and the method's |
 //!
 //! Its tuned numbers are in [`crate::parameters`].
 
 mod archive;
+mod assignments;
 mod context;
 mod coordinates;
 mod kd_tree;

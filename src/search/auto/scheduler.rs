@@ -223,6 +223,7 @@ impl Scheduler {
         let is_best = values.outcome.beats(context.best_outcome());
         let is_kept = is_best || job.cell.is_some() || job.owner.is_none() || !context.archive().is_full();
         context.tree.archive.complete(job.trial, values)?;
+        context.assignments.enter(&context.space, &context.tree.archive, job.trial)?;
         context.trials += 1;
         self.has_news = true;
         if is_kept {
@@ -303,19 +304,12 @@ impl Search for Scheduler {
 
     fn minima(&self, visit: &mut dyn FnMut(&[f64])) {
         let (context, mut x) = (&self.context, self.point.clone());
-        // The best trial stands for its own minimum, which it may have polished further.
-        let best = context.best().map(|best| context.archive().point(best));
-        for minimum in context.minima.list() {
-            let point = context.archive().point(minimum.trial);
-            let is_best = best.is_some_and(|best| context.minima.are_same(best, point));
-            let trial = context.best().filter(|_| is_best).unwrap_or(minimum.trial);
+        for trial in context.known_minima() {
             match self.added.binary_search(&trial) {
                 Ok(i) => x.copy_from_slice(&self.added_points[i * self.point.len()..][..self.point.len()]),
                 Err(_) => self.coordinates.write_x(context.archive().point(trial), &mut x),
             }
-            if is_best || minimum.is_smooth {
-                visit(&x);
-            }
+            visit(&x);
         }
     }
 

@@ -31,7 +31,9 @@ pub fn all(context: &Context, options: &Options) -> Vec<Box<dyn Strategy>> {
         (uses::opening(), Box::new(opening::Opening::new(context))),
         (uses::trend(), Box::new(trend::Trend::new(context))),
         (uses::finish(), Box::new(finish::Finish::default())),
-        (has_lattice && uses::lattice(), Box::new(lattice::Lattice::default())),
+        (has_lattice && context.variables() > 1 && uses::walk(), Box::new(lattice::Walk::default())),
+        (has_lattice, Box::new(lattice::Steps::default())),
+        (context.real_axes.is_empty(), Box::new(lattice::Leftovers::default())),
     ];
     all.into_iter().filter_map(|(is_used, strategy)| is_used.then_some(strategy)).collect()
 }

@@ -1,8 +1,34 @@
-//! The coordinates that a descent works in: the real variables alone, as they are or by their logarithms.
+//! The coordinates that a descent works in: the real variables, as they are or by their logarithms.
+//!
+//! An integer counts as real while the steps span several of its values. The descent is told the rounded point, so
+//! its models stay true. It ends where its steps are down to one value, and goes on with the finer variables.
 
 use crate::local::space::{Axis, Sample, Space};
+use crate::parameters::{tuned, uses};
 use crate::search::auto::archive::TrialId;
 use crate::search::auto::context::Context;
+use crate::search::auto::message::Hint;
+
+/// Integers need interpolated models, since rounding spoils differences. Beyond this many variables those take too long.
+const MOST_RELAXED: usize = 40;
+
+/// The variables that the descent from a hint moves.
+pub fn axes(context: &Context, hint: Hint) -> Vec<usize> {
+    if context.real_axes.len() == context.variables()
+        || hint.is_logarithmic
+        || hint.is_refit
+        || !uses::relaxation()
+    {
+        return context.real_axes.clone();
+    }
+    let is_fine = |&j: &usize| {
+        let axis = &context.space.axes[j];
+        axis.is_real()
+            || axis.is_ordered && hint.radius.min(tuned::wide()) * axis.levels >= tuned::relaxed_steps()
+    };
+    let axes: Vec<usize> = (0..context.variables()).filter(is_fine).collect();
+    if axes.len() <= MOST_RELAXED { axes } else { context.real_axes.clone() }
+}
 
 /// One side of zero along an axis, as `y = sign floor (exp(range u) - 1)` for `u` from 0 to 1.
 struct Logarithm {
@@ -13,7 +39,10 @@ struct Logarithm {
 
 pub struct Chart {
     pub space: Space,
-    /// A point whose discrete coordinates all the descent's trials share.
+    axes: Vec<usize>,
+    /// The longest distance between two values of an integer among them; 0 if there is none.
+    spacing: f64,
+    /// A point whose other coordinates all the descent's trials share.
     start: Vec<f64>,
     /// Per real axis; empty if they are taken as they are.
     logarithms: Vec<Logarithm>,
@@ -21,10 +50,18 @@ pub struct Chart {
 
 impl Chart {
     /// The chart around a trial. A logarithmic one keeps each variable on its side of zero.
-    pub fn new(context: &Context, trial: TrialId, is_logarithmic: bool) -> Self {
-        let (start, mut space) = (context.point(trial), context.space.of_axes(&context.real_axes));
-        let mut logarithms = Vec::new();
-        if is_logarithmic {
+    pub fn new(context: &Context, hint: Hint) -> Self {
+        let axes = axes(context, hint);
+        let (start, mut space) = (context.point(hint.trial), context.space.of_axes(&axes));
+        let (mut logarithms, mut spacing) = (Vec::new(), 0.0_f64);
+        for axis in space.axes.iter_mut().filter(|axis| !axis.is_real()) {
+            spacing = spacing.max(axis.levels.recip());
+            *axis = Axis { lower: axis.snap(axis.lower), upper: axis.snap(axis.upper), levels: 0.0, ..*axis };
+        }
+        if spacing > 0.0 {
+            (space.relative_tolerance, space.absolute_tolerance) = (4.0 * f64::EPSILON, 0.5 * spacing);
+        }
+        if hint.is_logarithmic {
             for (axis, &j) in space.axes.iter_mut().zip(&context.real_axes) {
                 let end = if start[j] >= 0.0 && axis.upper > 0.0 { axis.upper } else { axis.lower };
                 let floor = context.least_magnitude(j);
@@ -36,16 +73,36 @@ impl Chart {
                 *axis = Axis { lower: 0.0, upper: 1.0, ..*axis };
             }
         }
-        Self { space, start, logarithms }
+        Self { space, axes, spacing, start, logarithms }
     }
 
-    pub fn is_logarithmic(&self) -> bool {
-        !self.logarithms.is_empty()
+    pub fn has_integers(&self) -> bool {
+        self.spacing > 0.0
+    }
+
+    /// The descent that goes on without the coarsest integers, if any variable is left.
+    pub fn sequel(&self, context: &Context, trial: TrialId) -> Option<Hint> {
+        let hint = Hint::new(trial, self.spacing);
+        (self.has_integers() && context.archive().has_point(trial) && !axes(context, hint).is_empty())
+            .then_some(hint)
+    }
+
+    /// Whether a trial has the chart's values in the variables that stay as they are.
+    pub fn contains(&self, context: &Context, trial: TrialId) -> bool {
+        self.axes.len() == self.start.len() || {
+            let pairs = context.archive().point(trial).iter().zip(&self.start).zip(&context.space.axes);
+            pairs.enumerate().all(|(j, ((&y, &own), axis))| {
+                axis.is_real() || axis.snap(y) == own || self.axes.contains(&j)
+            })
+        }
     }
 
     /// A trial as the descent sees it.
     pub fn sample(&self, context: &Context, trial: TrialId) -> Sample {
-        let mut sample = context.archive().sample(trial, &context.real_axes);
+        let mut sample = context.archive().sample(trial, &self.axes);
+        if self.has_integers() {
+            sample.point.iter_mut().zip(&self.axes).for_each(|(y, &j)| *y = context.space.axes[j].snap(*y));
+        }
         for (y, logarithm) in sample.point.iter_mut().zip(&self.logarithms) {
             *y = (libm::log1p(y.abs() / logarithm.floor) / logarithm.range).min(1.0);
         }
@@ -53,12 +110,12 @@ impl Chart {
     }
 
     /// Writes the whole point for the descent's.
-    pub fn write(&self, context: &Context, mut own: Vec<f64>, point: &mut [f64]) {
+    pub fn write(&self, mut own: Vec<f64>, point: &mut [f64]) {
         for (u, Logarithm { sign, floor, range }) in own.iter_mut().zip(&self.logarithms) {
             // At the far end the bound itself is meant, to which the point is clamped.
             *u = sign * if *u < 1.0 { floor * libm::expm1(range * u.max(0.0)) } else { 1.0 };
         }
         point.copy_from_slice(&self.start);
-        context.real_axes.iter().zip(own).for_each(|(&axis, y)| point[axis] = y);
+        self.axes.iter().zip(own).for_each(|(&axis, y)| point[axis] = y);
     }
 }

@@ -12,7 +12,6 @@ mod run;
 use self::multistart::Multistart;
 use self::run::{Resolve, Run};
 use super::{Request, Strategy};
-use crate::linalg::Matrix;
 use crate::local::descent::Status;
 use crate::parameters::{tuned, uses};
 use crate::search::auto::archive::{Mark, TrialId};
@@ -50,13 +49,14 @@ impl Descents {
     fn ready(&self, context: &Context, is_leading: bool) -> Option<(usize, &Run)> {
         let ready =
             self.runs.iter().filter(|(_, run)| run.is_ready() && run.is_leading(context) == is_leading);
-        let is_tentative = |run: &Run| run.resolve != Resolve::Firm;
+        let is_tentative = |run: &Run| run.resolve != Resolve::Firm && !run.start.is_awaited;
         ready.min_by(|a, b| is_tentative(a.1).cmp(&is_tentative(b.1)).then(a.1.outcome().rank(b.1.outcome())))
     }
 
     /// The descent that should start now.
     fn next_start(&mut self, context: &Context) -> Option<(Hint, Resolve)> {
-        let hinted = |hint: Hint| (hint, Resolve::Tentative { drops: hint.drops });
+        let hinted =
+            |hint: Hint| (hint, if hint.is_refit { Resolve::Firm } else { Resolve::Tentative { drops: 0 } });
         if let Some(i) = self.hints.iter().position(|hint| Some(hint.trial) == context.best()) {
             self.best = None;
             return Some(hinted(self.hints.swap_remove(i)));
@@ -76,6 +76,9 @@ impl Descents {
         {
             return Some((context.near(self.starts.swap_remove(i)), Resolve::Firm));
         }
+        if let Some(i) = self.hints.iter().position(|hint| hint.is_awaited && self.runs.len() < MOST_RUNS) {
+            return Some(hinted(self.hints.swap_remove(i)));
+        }
         if self.runs.len() >= MOST_RUNS || self.ready(context, false).is_some() {
             return None;
         }
@@ -85,11 +88,11 @@ impl Descents {
     fn start(&mut self, context: &mut Context, hint: Hint, resolve: Resolve) -> Result<(), OutOfMemory> {
         let (trial, archive) = (hint.trial, &mut context.tree.archive);
         if !archive.has_point(trial) || archive.outcome(trial).index == 0 {
-            return context.send(Message::Descended { from: trial, to: trial });
+            return context.send(Message::Descended { from: hint, to: trial });
         }
         archive.set_mark(trial, Mark::Passed);
-        if context.real_axes.is_empty() || archive.values(trial).is_empty() {
-            return self.conclude(context, trial, (Minimum { trial, is_smooth: false }, None));
+        if archive.values(trial).is_empty() || chart::axes(context, hint).is_empty() {
+            return self.conclude(context, hint, Minimum { trial, is_smooth: false });
         }
         context.reserve_matrices(6)?;
         let (run, looks) = Run::new(context, hint, resolve);
@@ -111,7 +114,7 @@ impl Descents {
                 run.prepare(context);
                 // The other strategies need not wait for the last digits.
                 if run.is_polishing && run.is_leading(context) && uses::early_incumbent() {
-                    context.crown(Minimum { trial: run.best, is_smooth: true }, None);
+                    context.crown(Minimum { trial: run.best, is_smooth: true });
                 }
             }
             if run.outstanding > 0 {
@@ -141,16 +144,11 @@ impl Descents {
     }
 
     /// Records where a descent has ended.
-    fn conclude(
-        &mut self,
-        context: &mut Context,
-        from: TrialId,
-        (minimum, directions): (Minimum, Option<&Matrix>),
-    ) -> Result<(), OutOfMemory> {
+    fn conclude(&mut self, context: &mut Context, from: Hint, minimum: Minimum) -> Result<(), OutOfMemory> {
         let is_best = Some(minimum.trial) == context.best();
         if is_best {
             self.ended = context.best();
-            context.crown(minimum, directions.cloned());
+            context.crown(minimum);
         }
         if is_best || minimum.is_smooth && context.archive().has_point(minimum.trial) {
             context.minima.record(&context.tree.archive, minimum)?;
@@ -179,7 +177,7 @@ impl Strategy for Descents {
         let Some((key, _)) = self.ready(context, is_leading) else { return Ok(None) };
         self.multistart.trials += f64::from(!is_leading);
 
-        Ok(Some(Request::new(self.tickets.insert((key, self.runs[key].ask(context, point)))?)))
+        Ok(Some(Request::new(self.tickets.insert((key, self.runs[key].ask(point)))?)))
     }
 
     fn tell(&mut self, context: &mut Context, ticket: usize, trial: TrialId) -> Result<(), OutOfMemory> {

@@ -34,8 +34,8 @@ pub struct Run {
     uses_differences: bool,
     chart: Chart,
     pub resolve: Resolve,
-    /// Its first trial, and its best.
-    pub start: TrialId,
+    /// Where it began, and its best trial.
+    pub start: Hint,
     pub best: TrialId,
     /// None once a trial has come in, until it has been worked out anew.
     pub status: Option<Status>,
@@ -51,8 +51,8 @@ pub struct Run {
 impl Run {
     /// The descent from a hint, and the number of looks that it took to gather the trials nearby.
     pub fn new(context: &Context, hint: Hint, resolve: Resolve) -> (Self, u32) {
-        let (n, trial) = (context.real_axes.len(), hint.trial);
-        let chart = Chart::new(context, trial, hint.is_logarithmic);
+        let (chart, trial) = (Chart::new(context, hint), hint.trial);
+        let n = chart.space.variables();
         let centre = chart.sample(context, trial);
         let radius = hint.radius.max(10.0 * chart.space.tolerance(&centre.point)).min(tuned::wide());
         // Residuals have linear models, which need fewer samples.
@@ -63,13 +63,13 @@ impl Run {
             && Some(trial) != context.best()
             && centre.residuals.is_empty()
             && context.trials * (n * n) as u64 > MOST_SIDE_WORK;
-        let uses_differences =
-            n > most || is_late || context.space.layout.constraints * n * n * n > MOST_MODEL_WORK;
+        let uses_differences = !chart.has_integers()
+            && (n > most || is_late || context.space.layout.constraints * n * n * n > MOST_MODEL_WORK);
         let (descent, looks): (Box<dyn Descent>, _) = if uses_differences {
             (Box::new(Sqp::new(centre, Matrix::scalar(n, radius))), 0)
         } else {
             let reach = if hint.is_logarithmic { 0.0 } else { tuned::far_radii() * radius };
-            let is_alike = |other| context.agree(trial, other, true);
+            let is_alike = |other| chart.contains(context, other);
             let (nearby, looks) = context.tree.nearest(trial, capacity(&centre), reach, is_alike);
             let nearby = nearby.into_iter().map(|other| chart.sample(context, other));
             (Box::new(TrustRegion::new(centre, Frame::round(n, radius), nearby)), looks)
@@ -81,7 +81,7 @@ impl Run {
                 uses_differences,
                 chart,
                 resolve,
-                start: trial,
+                start: hint,
                 best: trial,
                 status,
                 is_cut_short,
@@ -113,6 +113,9 @@ impl Run {
 
     /// How far it is from its minimum, over the distance from which it only adds digits.
     pub fn remoteness(&self, context: &Context) -> f64 {
+        if self.chart.has_integers() {
+            return f64::INFINITY;
+        }
         let centre = &self.descent.centre().point;
         self.descent.remaining() / (tuned::close() * context.minima.scale_at(centre))
     }
@@ -134,15 +137,13 @@ impl Run {
         centre.outcome.value - prospect <= if best.index > centre.outcome.index { 0.0 } else { best.value }
     }
 
-    /// Where it has ended, and the shape of the basin there.
-    pub fn minimum(&self) -> (Minimum, Option<&Matrix>) {
+    /// Where it has ended.
+    pub fn minimum(&self) -> Minimum {
         // In one variable there is no ridge to stall on.
-        let is_smooth =
-            (self.descent.has_converged() || self.chart.space.variables() == 1) && !self.is_cut_short;
-        (
-            Minimum { trial: self.best, is_smooth },
-            (!self.chart.is_logarithmic()).then(|| self.descent.directions()),
-        )
+        let is_smooth = (self.descent.has_converged() || self.chart.space.variables() == 1)
+            && !self.is_cut_short
+            && !self.chart.has_integers();
+        Minimum { trial: self.best, is_smooth }
     }
 
     /// The workers that it can count on.
@@ -156,9 +157,15 @@ impl Run {
 
     /// Works out its next point. The leading descent changes to differences where those will do better.
     pub fn prepare(&mut self, context: &Context) {
-        let (n, workers) = (context.real_axes.len(), self.workers(context));
+        let (n, workers) = (self.chart.space.variables(), self.workers(context));
         let is_leading = self.is_leading(context);
         let mut status = self.descent.prepare(&self.chart.space, workers);
+        if status == Status::Ended
+            && let Some(hint) = self.chart.sequel(context, self.best)
+        {
+            *self = Self { start: self.start, ..Self::new(context, hint, self.resolve).0 };
+            return self.prepare(context);
+        }
         let prefers_differences = if status == Status::Ended {
             !self.descent.has_converged()
         } else {
@@ -171,6 +178,7 @@ impl Run {
             && (is_leading || self.resolve == Resolve::Firm)
             && n > 1
             && !self.uses_differences
+            && !self.chart.has_integers()
             && self.outstanding == 0
         {
             self.descent =
@@ -185,10 +193,10 @@ impl Run {
     }
 
     /// Writes the point that is ready, and returns the descent's ticket.
-    pub fn ask(&mut self, context: &Context, point: &mut [f64]) -> usize {
-        let mut own = vec![0.0; context.real_axes.len()];
+    pub fn ask(&mut self, point: &mut [f64]) -> usize {
+        let mut own = vec![0.0; self.chart.space.variables()];
         let ticket = self.descent.ask(&self.chart.space, &mut own);
-        self.chart.write(context, own, point);
+        self.chart.write(own, point);
         self.outstanding += 1;
         self.status = Some(if self.descent.has_point() { Status::Ready } else { Status::Waiting });
         ticket
@@ -213,12 +221,13 @@ impl Run {
         }
         let centre = self.descent.centre();
         let counts = |other| {
-            context.agree(centre.id, other, true) && archive.outcome(other).beats(archive.outcome(self.best))
+            self.chart.contains(context, other) && archive.outcome(other).beats(archive.outcome(self.best))
         };
         uses::merging()
             && centre.id != before
             && archive.has_point(centre.id)
-            && !self.chart.is_logarithmic()
+            && !self.start.is_logarithmic
+            && !self.start.is_refit
             && (!context.space.is_relaxable || context.space.is_feasible(centre.outcome))
             && context.tree.lower_within(centre.id, ROOT, self.descent.radius(), counts).0.is_some()
     }

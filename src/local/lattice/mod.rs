@@ -1,0 +1,19 @@
+//! Models of functions of discrete and mixed variables, and the search for the models' best point.
+//!
+//! | file | job |
+//! | --- | --- |
+//! | [`grid`] | the variables, and the moves on them |
+//! | [`basis`] | the terms of a model: what each variable contributes, and each two together |
+//! | [`regression`] | weighs the terms, and finds out which of them a function needs |
+//! | [`surface`] | fitted models, in the form in which a move is judged quickly |
+//! | [`anneal`] | searches the models by moves of one or two variables |
+//! | [`relax`] | fits the reals and the wide integers to the other variables, on the models |
+
+pub mod anneal;
+pub mod basis;
+pub mod grid;
+pub mod regression;
+pub mod relax;
+pub mod surface;
+#[cfg(test)]
+mod tests;
