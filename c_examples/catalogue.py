@@ -27,5 +27,5 @@ def simulate(material: str, tubes: int, diameter: int, wall: float) -> tuple[flo
 
 
 if __name__ == "__main__":
-    best = agp.minimize(simulate, SPACE, by_name=True, inequalities=2, where=RULES)
+    best = agp.minimize(simulate, SPACE, by_name=True, inequalities=2, where=RULES, max_trials=1000)
     print(f"{best.named} costs {best.fun:.2f}, after {best.nfev} trials")

@@ -167,7 +167,7 @@ def test_the_command_runs_its_program_only_where_the_rules_hold():
     words = ["run", "--var", "w=0:1:0.1", "--var", "n=1:1000:logint", "--var", "s=2:8:2", "--json"]
     program = ["--", "sh", "-c", "echo {w} {n} {s} >>calls; echo -{n}"]
     rules = ["--where", "w == 0.3", "--where", "s < 4", "--where", "n <= 10 * s"]
-    assert command_line([*words, *rules, *program])["x"] == {"w": 0.3, "n": 20, "s": 2}
+    assert command_line([*words, *rules, "--target", "-20", *program])["x"] == {"w": 0.3, "n": 20, "s": 2}
     assert set(Path("calls").read_text().splitlines()) <= {f"0.3 {n} 2" for n in range(1, 21)}
     assert command_line([*words, "--where", "w > 2", *program], 1)["nfev"] == 0
     assert "step comes last" in command_line(["run", "--var", "w=0:1:0", *program], 2)
