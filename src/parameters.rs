@@ -45,7 +45,7 @@ pub mod tuned {
         /// The global search's weight, times the square of the number of variables.
         global_weight = 12.0;
         /// The weight of the leading descent or the search along the axes, over 1 and the global search's.
-        leader_weight = 50.0;
+        leader_weight = 200.0;
         /// The weight of CMA-ES: over the box on a wholly rugged function, and at a minimum where descents failed.
         evolution_weight = 5.0;
         /// The weight of the probes for kinks and at small magnitudes.
@@ -102,6 +102,8 @@ pub mod tuned {
         first_cuts = 8.0;
         /// The trials per cut that those which do not lead may take at first.
         multistart_share = 0.6;
+        /// The same for a fit, or where descents can cross constraints.
+        structured_share = 5.0;
         /// In many variables, the least weight that this share stands for.
         multistart_floor = 0.5;
         /// Their weight over that share, so that a descent ends soon once it has begun.
@@ -148,6 +150,8 @@ pub mod tuned {
         shrink_in_doubt = 0.9;
         /// Curvature below this many times the slope over the radius does not shape the region.
         shape_floor = 2.5;
+        /// The share of the way to a Gauss-Newton model's shape that the region goes in one step.
+        residual_shape_rate = 0.1;
         /// The most that a point keeps clear of a constraint, as a share of its step, and the share of the
         /// step's gain that this must leave.
         margin = 0.2;
@@ -201,7 +205,7 @@ pub mod tuned {
         // CMA-ES.
 
         /// The trials before the first run with one worker, over the weight of the global search.
-        evolution_delay = 45.0;
+        evolution_delay = 35.0;
         /// A function counts as wholly rugged once models get this share of long steps wrong.
         rugged_share = 0.88;
         /// Below that its ruggedness falls with this power.
@@ -211,7 +215,7 @@ pub mod tuned {
         /// How many standard deviations a run may still move, in the box or in its values.
         deviations = 3.0;
         /// The factor on the weight after a run that returned to a known minimum.
-        distrust = 0.25;
+        distrust = 0.1;
         /// A run ends when its median has not improved for this many generations a variable.
         stagnation = 10.0;
         /// The least standard deviation of an integer, in steps, times the root of the number of variables.

@@ -179,12 +179,13 @@ impl TrustRegion {
     /// Shortens the directions in which the objective's model curves most, and lengthens the others.
     fn reshape(&mut self) {
         let model = &self.models[self.models.len() - 1];
+        let rate = if self.centre.residuals.is_empty() { 1.0 } else { tuned::residual_shape_rate() };
         let (curvatures, mut change) = symmetric_eigen(model.hessian.clone(), 0.05);
         let floor = tuned::shape_floor() * norm(&model.gradient) + 1e-6 * crate::linalg::largest(&curvatures);
         let logs: Vec<f64> = curvatures.iter().map(|curvature| libm::log(curvature.abs() + floor)).collect();
         let (mean, limit) = (logs.iter().sum::<f64>() / logs.len() as f64, libm::log(tuned::growth()));
         for (direction, log) in change.rows_mut().zip(logs) {
-            scale(direction, libm::exp((0.5 * (mean - log)).clamp(-limit, limit)));
+            scale(direction, libm::exp((0.5 * rate * (mean - log)).clamp(-limit, limit)));
         }
         if self.frame.transform(&change) {
             self.models.iter_mut().for_each(|model| model.transform(&change));
@@ -373,12 +374,7 @@ impl Descent for TrustRegion {
         self.check_constraint_models(&sample, &proposal.step);
         if is_step {
             let factor = self.judge_step(&proposal, &sample, gain);
-            if uses::reshaping()
-                && self.centre.residuals.is_empty()
-                && !self.is_blocked
-                && self.centre.point.len() > 1
-                && gain.is_finite()
-            {
+            if uses::reshaping() && !self.is_blocked && self.centre.point.len() > 1 && gain.is_finite() {
                 self.reshape();
             }
             self.resize(factor);

@@ -74,6 +74,12 @@ impl Context {
         self.variables() as f64 <= tuned::coverable_variables()
     }
 
+    /// Whether a trial tells the descents more than it tells a method that only ranks: it has residuals, or the
+    /// values of constraints that they may cross.
+    pub fn has_structure(&self) -> bool {
+        self.space.is_relaxable || self.space.layout.residuals > 0
+    }
+
     /// Has every strategy hear a message, before the next point is asked for.
     #[inline]
     pub fn send(&mut self, message: Message) -> Result<(), OutOfMemory> {

@@ -133,7 +133,10 @@ impl Strategy for Evolution {
         // One worker learns first what the global search and a descent can do. Random points never meet an equality.
         let has_waited =
             context.width > 1 || context.trials as f64 > tuned::evolution_delay() * coverage(context);
-        let is_of_use = has_waited && n > 1.0 && context.space.layout.equalities == 0;
+        let is_of_use = has_waited
+            && n > 1.0
+            && context.space.layout.equalities == 0
+            && (!context.has_structure() || context.minima.is_rough());
         // Fading keeps the time per trial down in a long search: its first trials are the ones that cost hours.
         let fading = fading((context.trials / context.width.isqrt() as u64) as f64, tuned::fade());
         Ok(if is_of_use { tuned::evolution_weight() * self.trust * need(context) * fading } else { 0.0 })

@@ -12,7 +12,7 @@ use crate::search::auto::weights::coverage;
 pub fn weight(context: &Context, run: &Run) -> f64 {
     let n = context.variables() as f64;
     let tiring = run.trials as f64 / (tuned::patience() * n.max(context.width as f64));
-    let weight = tuned::leader_weight() * (1.0 + coverage(context)) / (1.0 + tiring * tiring);
+    let weight = tuned::leader_weight() * (1.0 + coverage(context)) / (1.0 + tiring * tiring * tiring);
     let remoteness = run.remoteness(context);
     // Gauss-Newton steps add digits almost for free, and so do workers that would otherwise only explore.
     if remoteness >= 1.0 || run.has_residuals() || context.width > 1 || !uses::yielding() {

@@ -40,7 +40,8 @@ pub struct Multistart {
 
 /// The trials per cut that these descents may take at first. With more variables a cut achieves less.
 fn share(context: &Context) -> f64 {
-    tuned::multistart_share().max(tuned::multistart_floor() / coverage(context))
+    let least = if context.has_structure() { tuned::structured_share() } else { tuned::multistart_share() };
+    least.max(tuned::multistart_floor() / coverage(context))
 }
 
 /// More than their share, so that a descent ends soon once it has begun.

@@ -166,12 +166,16 @@ impl Run {
             *self = Self { start: self.start, ..Self::new(context, hint, self.resolve).0 };
             return self.prepare(context);
         }
+        // Beside constraints steps fail more often, the more so in more variables.
+        let is_constrained = context.space.layout.constraints > 0;
+        let most_failures =
+            tuned::most_failures() * if is_constrained { (n as f64 / 2.0).max(1.0) } else { 1.0 };
         let prefers_differences = if status == Status::Ended {
             !self.descent.has_converged()
         } else {
             // A sum of squares has no kinks, so its failures are no sign of one.
             workers > n
-                || !self.has_residuals() && self.descent.failures() as f64 > tuned::most_failures()
+                || !self.has_residuals() && self.descent.failures() as f64 > most_failures
                 || self.trials as f64 > tuned::patience() * n as f64
         };
         if prefers_differences
