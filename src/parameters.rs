@@ -1,6 +1,12 @@
 //! The default method's tuned numbers and mechanisms. There is one setting for all problems.
 //!
 //! A *weight* is a strategy's claim on the trials. A *length* is a share of a side of the box.
+//!
+//! The figure after a number is its sensitivity: the change in the mean score, in thousandths and to ±0.7, when
+//! it is raised by half (a tolerance threefold, a share less). Most are nil. They come from
+//! `scripts/bench.sh harness --sensitivity 24 --count 2 --dimensions 2 5 10 --widths 16` on the parts `bbob`,
+//! `classes`, `standard`, `more-wild` and `rounds`. Those runs go on to their limits, so the numbers of the stop
+//! are judged by the part `stop`, and give the coverage that the manual states.
 
 /// The numbers.
 pub mod tuned {
@@ -9,171 +15,171 @@ pub mod tuned {
 
         /// The longest first step of a descent or a run of CMA-ES. From a trial of the global search it is
         /// this share of the cell's width.
-        wide = 0.2;
+        wide = 0.2; // -0.1
         /// From this length on a step tests whether the function is rugged. A run of CMA-ES may be ended below it.
-        long_step = 0.025;
+        long_step = 0.025; // -0.1
         /// The first step from a point that is thought to be near a minimum.
-        near = 0.01;
+        near = 0.01; // -0.5
         /// Points this close count as one minimum.
-        same_minimum = 2e-3;
+        same_minimum = 2e-3; // +1.2
         /// A descent this near its minimum only adds digits.
-        close = 3e-4;
+        close = 3e-4; // +0.8
         /// The distance of the probes for kinks, the size of a tiny variable, and the coarsest tolerance.
-        fine = 1e-4;
+        fine = 1e-4; // +0.4
         /// Polishing ends at this share of the size of the point, and a gain below this share of the value
         /// is no find.
-        polish = 1e-11;
+        polish = 1e-11; // +0.4
         /// Around zero it ends at this distance in the caller's units, or this share of the side if that is less.
-        near_zero = 1e-20;
+        near_zero = 1e-20; // +0.6
         /// The caller's accuracy over the tolerance. A descent's last radius is up to ten tolerances, and its
         /// error a few radii.
-        tolerances_per_accuracy = 32.0;
+        tolerances_per_accuracy = 32.0; // +0.2
         /// A difference means something from this many rounding errors on.
-        roundings = 1000.0;
+        roundings = 1000.0; // +0.4
 
         // Times, in trials a variable.
 
         /// How long a gain counts in a strategy's favour, and how long a descent yields once it is close.
-        spell = 20.0;
+        spell = 20.0; // -0.4
         /// How long a descent or a sweep goes on before it must give way.
-        patience = 100.0;
+        patience = 100.0; // -0.1
         /// The longest leading descent, and the most that CMA-ES spends before the search may end.
-        longest = 1000.0;
+        longest = 1000.0; // -0.7
 
         // The shares of the strategies.
 
         /// The global search's weight, times the square of the number of variables.
-        global_weight = 12.0;
+        global_weight = 12.0; // +1.7
         /// The weight of the leading descent or the search along the axes, over 1 and the global search's.
-        leader_weight = 200.0;
+        leader_weight = 200.0; // -0.1
         /// The weight of CMA-ES: over the box on a wholly rugged function, and at a minimum where descents failed.
-        evolution_weight = 5.0;
+        evolution_weight = 5.0; // -0.9
         /// The weight of the probes for kinks and at small magnitudes.
-        check_weight = 0.05;
+        check_weight = 0.05; // -0.8
         /// A strategy that has just found the best trial gets this many times its weight on top.
-        lead_boost = 5.0;
+        lead_boost = 5.0; // +0.1
         /// A point is overdue once this many times the workers of other trials have come in.
-        overdue_widths = 4.0;
+        overdue_widths = 4.0; // +0.3
 
         // The stop.
 
         /// Up to this many variables the global search can cover the box.
-        coverable_variables = 5.0;
+        coverable_variables = 5.0; // -0.3
         /// A usual search then makes this many cuts, times the next to the power `sqrt(N) - 1`.
-        stop_cuts = 100.0;
+        stop_cuts = 100.0; // +0.5
         /// See `stop_cuts`.
-        stop_growth = 200.0;
+        stop_growth = 200.0; // +0.5
         /// Late finds prolong it by at most this factor.
-        stop_most_cuts = 4.0;
+        stop_most_cuts = 4.0; // +1.0
         /// In more variables a usual search makes this many trials a variable.
-        stop_trials = 300.0;
+        stop_trials = 300.0; // +0.0
         /// Late finds prolong that by at most this factor.
-        stop_most_trials = 30.0;
+        stop_most_trials = 30.0; // +0.4
         /// And this many runs of CMA-ES must have failed, unless one has returned to a known minimum.
-        stop_runs = 3.0;
+        stop_runs = 3.0; // -0.9
         /// Dropped descents are then followed to the bottom, for this share of the trials before.
-        stop_reviews = 0.3;
+        stop_reviews = 0.3; // +0.9
 
         // The global search, the opening, and the searches along the axes.
 
         /// The evenness is this, times the next to the power of the number of variables.
-        evenness = 4.5;
+        evenness = 4.5; // -1.5
         /// See `evenness`. The caller's `r` scales it.
-        evenness_per_variable = 0.32;
+        evenness_per_variable = 0.32; // -4.0
         /// The mean distance of a trial from the middle of its cell along each axis, in sides of the cell.
-        offset = 0.15;
+        offset = 0.15; // +0.3
         /// The distance of the opening's arms from the centre. It is no simple fraction, which a periodic
         /// function would be blind to.
-        arm = 0.27;
+        arm = 0.27; // -3.2
         /// A function passes for additive if a sum is off by less than this share of its terms.
-        additivity = 1e-4;
+        additivity = 1e-4; // +0.3
         /// One step in this many along an axis is global.
-        global_period = 8.0;
+        global_period = 8.0; // -0.2
         /// How far below the best value such a step aims, as a share of the typical height.
-        ambition = 0.02;
+        ambition = 0.02; // +0.2
         /// About the trials per coefficient before the trend's first guess.
-        first_guess = 4.0;
+        first_guess = 4.0; // -0.1
         /// Probes at small magnitudes end once their values change by less than this share of their height.
-        level = 0.2;
+        level = 0.2; // +0.7
 
         // Which descents are made.
 
         /// The cuts before the first, times `N^1.5`.
-        first_cuts = 8.0;
+        first_cuts = 8.0; // -0.1
         /// The trials per cut that those which do not lead may take at first.
-        multistart_share = 0.6;
+        multistart_share = 0.6; // +1.6
         /// The same for a fit, or where descents can cross constraints.
-        structured_share = 5.0;
+        structured_share = 5.0; // +0.0
         /// In many variables, the least weight that this share stands for.
-        multistart_floor = 0.5;
+        multistart_floor = 0.5; // -0.2
         /// Their weight over that share, so that a descent ends soon once it has begun.
-        multistart_weight = 4.0;
+        multistart_weight = 4.0; // -0.2
         /// Their trials a variable from which the share fades, and the most for the reviews before the stop.
-        multistart_fade = 350.0;
+        multistart_fade = 350.0; // -0.1
         /// Checking candidates costs no trials, but time. It gets this many looks for each trial allowed.
-        looks = 80.0;
+        looks = 80.0; // +1.7
         /// How far a start must be from any better trial, in widths of its cell.
-        clearance = 1.1;
+        clearance = 1.1; // -4.9
         /// What a descent may still gain, in gains of its last step or its next.
-        prospect = 10.0;
+        prospect = 10.0; // +0.7
         /// The factor on that for each descent that was dropped on the way to its start.
-        doubt = 3.0;
+        doubt = 3.0; // +1.0
         /// Up to this many variables a descent can afford to learn every direction: it begins with
         /// interpolated models, and its metric is inflated.
-        few_variables = 10.0;
+        few_variables = 10.0; // +0.3
         /// The leading descent changes to differences after this many failed steps.
-        most_failures = 7.0;
+        most_failures = 7.0; // +1.2
         /// The share of the workers that it plans for.
-        leading_workers = 0.7;
+        leading_workers = 0.7; // +0.2
 
         // The trust region.
 
         /// The most samples a variable that the models are fitted to.
-        samples_per_variable = 6.0;
+        samples_per_variable = 6.0; // -0.8
         /// The variance of the slope, where the curvature's is 1.
-        slope_variance = 100.0;
+        slope_variance = 100.0; // +0.5
         /// The variance of each higher term over that of the one before.
-        roughness = 0.12;
+        roughness = 0.12; // -0.3
         /// Samples within this many radii vouch for a model.
-        near_radii = 2.5;
+        near_radii = 2.5; // +0.7
         /// Within this many they are better than none.
-        far_radii = 20.0;
+        far_radii = 20.0; // +0.1
         /// The share of the predicted reduction from which the radius is kept.
-        fair = 0.1;
+        fair = 0.1; // -1.3
         /// The share from which it grows.
-        good = 0.7;
+        good = 0.7; // +0.4
         /// The radius after such a step, in lengths of that step, and the most that a direction is stretched.
-        growth = 2.0;
+        growth = 2.0; // -1.0
         /// The share of the radius left after a failed step, if near samples vouched for the model.
-        shrink = 0.5;
+        shrink = 0.5; // -0.4
         /// The same if they did not.
-        shrink_in_doubt = 0.9;
+        shrink_in_doubt = 0.9; // +0.2
         /// Curvature below this many times the slope over the radius does not shape the region.
-        shape_floor = 2.5;
+        shape_floor = 2.5; // -0.1
         /// The share of the way to a Gauss-Newton model's shape that the region goes in one step.
-        residual_shape_rate = 0.1;
+        residual_shape_rate = 0.1; // -0.3
         /// The most that a point keeps clear of a constraint, as a share of its step, and the share of the
         /// step's gain that this must leave.
-        margin = 0.2;
+        margin = 0.2; // -0.4
         /// The share of an error or a noise that is remembered when a lower one is measured.
-        memory = 0.4;
+        memory = 0.4; // -0.4
 
         // Descents on differences.
 
         /// The spacing of a stencil for slopes alone, as a share of the last step.
-        forward_spacing = 1e-6;
+        forward_spacing = 1e-6; // +0.4
         /// The same for curvature.
-        central_spacing = 0.01;
+        central_spacing = 0.01; // -1.2
         /// The most by which one measurement changes a direction, a step or a stencil.
-        stretch = 30.0;
+        stretch = 30.0; // +1.5
         /// The factor on the directions that the first step has not explored.
-        inflation = 60.0;
+        inflation = 60.0; // +0.8
         /// A stencil measures curvature if that takes at most this many points a worker.
-        points_per_worker = 2.2;
+        points_per_worker = 2.2; // +0.3
         /// The most step lengths that are tried at once.
-        most_lengths = 12.0;
+        most_lengths = 12.0; // -0.5
         /// One stencil in this many measures the noise.
-        noise_period = 10.0;
+        noise_period = 10.0; // +0.7
 
         // Discrete variables.
 
@@ -205,21 +211,21 @@ pub mod tuned {
         // CMA-ES.
 
         /// The trials before the first run with one worker, over the weight of the global search.
-        evolution_delay = 35.0;
+        evolution_delay = 35.0; // -0.1
         /// A function counts as wholly rugged once models get this share of long steps wrong.
-        rugged_share = 0.88;
+        rugged_share = 0.88; // +0.5
         /// Below that its ruggedness falls with this power.
-        ruggedness_power = 14.0;
+        ruggedness_power = 14.0; // +0.9
         /// The trials from which the cheap global search takes over from the other strategies.
-        fade = 20_000.0;
+        fade = 20_000.0; // -1.2
         /// How many standard deviations a run may still move, in the box or in its values.
-        deviations = 3.0;
+        deviations = 3.0; // +0.6
         /// The factor on the weight after a run that returned to a known minimum.
-        distrust = 0.1;
+        distrust = 0.1; // -0.5
         /// A run ends when its median has not improved for this many generations a variable.
-        stagnation = 10.0;
+        stagnation = 10.0; // +1.2
         /// The least standard deviation of an integer, in steps, times the root of the number of variables.
-        integer_deviation = 0.5;
+        integer_deviation = 0.5; // +0.8
     }
 }
 

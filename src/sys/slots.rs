@@ -25,7 +25,12 @@ impl<T> Slots<T> {
         self.len() == 0
     }
 
-    /// Returns the item's number: the one freed last, if any is free.
+    /// The number that the next item gets: the one freed last, if any is free.
+    pub fn next_number(&self) -> usize {
+        self.free.last().copied().unwrap_or(self.items.len())
+    }
+
+    /// Returns the item's number.
     #[inline]
     pub fn insert(&mut self, item: T) -> Result<usize, OutOfMemory> {
         if let Some(number) = self.free.pop() {

@@ -3,8 +3,6 @@
 use std::collections::VecDeque;
 use std::time::Instant;
 
-use slab::Slab;
-
 use super::comm::Backoff;
 use super::group::Group;
 use super::link::Link;
@@ -17,6 +15,7 @@ use crate::problem::Evaluator;
 use crate::run::helpers::Helpers;
 use crate::run::work_queue::{Buffers, CloseOnDrop, Next, PointSource, WorkQueue};
 use crate::sys::beacon::Beacon;
+use crate::sys::slots::Slots;
 use crate::{Error, Solution};
 
 /// The whole part of a rank other than 0.
@@ -173,7 +172,7 @@ impl Worker<'_> {
 struct Backlog {
     rank: usize,
     /// Each with the time at which a thread took it.
-    points: Slab<(Message, Instant)>,
+    points: Slots<(Message, Instant)>,
     /// The places in `points` of those that no thread has taken.
     waiting: VecDeque<usize>,
     replies: Vec<Writer>,
@@ -181,7 +180,8 @@ struct Backlog {
 
 impl Backlog {
     fn push(&mut self, point: Message) {
-        self.waiting.push_back(self.points.insert((point, Instant::now())));
+        let place = self.points.insert((point, Instant::now())).expect("a rank holds few points");
+        self.waiting.push_back(place);
     }
 }
 

@@ -10,14 +10,13 @@
 //! Where few points pass, the method would see too little of the region. So after a run of failures, a
 //! [`Scout`] finds a passing point, and that trial is added to the method.
 
-use slab::Slab;
-
 use super::repair::Checked;
 use super::scout::Scout;
 use crate::Method;
 use crate::problem::{Domain, Layout, Outcome, PointIndex, Values};
 use crate::search::{Ask, Recommendation, Search, Stop, Ticket};
 use crate::sys::memory::{Grow, OutOfMemory};
+use crate::sys::slots::Slots;
 
 /// The scout tries after this many failures in a row. Each fruitless try doubles the wait for the next.
 const FAILURES_PER_TRY: usize = 16;
@@ -41,7 +40,7 @@ pub struct Gate {
     outer: Domain,
     inner: Domain,
     search: Box<dyn Search>,
-    passed: Slab<Passed>,
+    passed: Slots<Passed>,
     /// Each of the method's points that was moved, followed by where to.
     moves: Vec<f64>,
     move_index: PointIndex,
@@ -75,7 +74,7 @@ impl Gate {
             outer: domain.clone(),
             inner,
             search,
-            passed: Slab::new(),
+            passed: Slots::default(),
             moves: Vec::new(),
             move_index: PointIndex::default(),
             trials: PointIndex::default(),
@@ -140,14 +139,14 @@ impl Gate {
             self.move_index.insert(x, row)?;
         }
         let passed = Passed { asked: Some((ticket, x.to_vec())), is_start: false, before, after };
-        Ok(Some(self.hand_out(point, passed, x)))
+        self.hand_out(point, passed, x).map(Some)
     }
 
-    fn hand_out(&mut self, point: Checked, passed: Passed, x: &mut [f64]) -> Ask {
+    fn hand_out(&mut self, point: Checked, passed: Passed, x: &mut [f64]) -> Result<Ask, OutOfMemory> {
         x.copy_from_slice(&point.x);
         let is_new = self.outer.noisy || self.trials.find(x, |_| true).is_none();
         (self.scout.anchor, self.failures) = (Some(point.x), if is_new { 0 } else { self.failures + 1 });
-        Ask::Point(self.passed.insert(passed))
+        self.passed.insert(passed).map(Ask::Point)
     }
 
     /// Gives the method a trial, as the answer to a point of its own or else as an added one.
@@ -217,7 +216,7 @@ impl Search for Gate {
             self.misses = if found.is_some() { 0 } else { self.misses + 1 };
             if let Some(point) = found {
                 let passed = self.unasked(&point.values, !has_passed);
-                return Ok(self.hand_out(point, passed, x));
+                return self.hand_out(point, passed, x);
             }
         }
         Ok(Ask::Done(Stop::Caller))

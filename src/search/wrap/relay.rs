@@ -1,13 +1,12 @@
 //! Two searches in turn. The first has a handier view of the problem, in which it may miss a local minimum.
 //! The second, which is shorter, goes on from the first one's minima with the problem as it is.
 
-use slab::Slab;
-
 use super::forward::forward_to_search;
 use crate::Options;
 use crate::problem::{Best, Domain, Values};
 use crate::search::{Ask, Search, Ticket};
 use crate::sys::memory::{Grow, OutOfMemory};
+use crate::sys::slots::Slots;
 
 /// The second search's effort, as a share of the first's.
 const FINISHING_EFFORT: f64 = 0.1;
@@ -26,7 +25,7 @@ pub struct Relay {
     first_box: Domain,
     /// The points from which the second is still to start. They are asked for again, for their values.
     starts: Vec<f64>,
-    asked: Slab<Asker>,
+    asked: Slots<Asker>,
     best: Best,
 }
 
@@ -43,7 +42,7 @@ impl Relay {
             first_box: first_box.clone(),
             second: Some(second),
             starts: Vec::new(),
-            asked: Slab::new(),
+            asked: Slots::default(),
             best: Best::default(),
         }
     }
@@ -61,11 +60,11 @@ impl Search for Relay {
         if let Some(rest) = self.starts.len().checked_sub(x.len()) {
             x.copy_from_slice(&self.starts[rest..]);
             self.starts.truncate(rest);
-            return Ok(Ask::Point(self.asked.insert(Asker::Handover)));
+            return Ok(Ask::Point(self.asked.insert(Asker::Handover)?));
         }
         let is_handing_over = matches!(self.asked.iter().next(), Some((_, Asker::Handover)));
         match if is_handing_over { Ask::Wait } else { self.search.ask(x)? } {
-            Ask::Point(ticket) => Ok(Ask::Point(self.asked.insert(Asker::Search(ticket)))),
+            Ask::Point(ticket) => Ok(Ask::Point(self.asked.insert(Asker::Search(ticket))?)),
             Ask::Done(_) if self.second.is_some() && !self.asked.is_empty() => Ok(Ask::Wait),
             reply @ Ask::Done(_) => {
                 let Some(second) = self.second.take() else { return Ok(reply) };

@@ -3,11 +3,10 @@
 
 use std::cell::RefCell;
 
-use slab::Slab;
-
 use crate::problem::{Domain, Outcome, Values, Variable};
 use crate::search::{Ask, Recommendation, Search, Stop, Ticket};
-use crate::sys::memory::{Grow, OutOfMemory, check_headroom};
+use crate::sys::memory::{Grow, OutOfMemory};
+use crate::sys::slots::Slots;
 
 /// What a method sees of a variable.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -121,7 +120,7 @@ pub struct Transformed {
     search: Box<dyn Search>,
     has_logarithms: bool,
     /// The outstanding points, as the method named and wrote them. A logarithm would not give back the same bits.
-    asked: Slab<Ticket>,
+    asked: Slots<Ticket>,
     asked_points: Vec<f64>,
     /// The added points that the way back does not reproduce, one after another.
     inexact: Vec<f64>,
@@ -137,7 +136,7 @@ impl Transformed {
             scratch: RefCell::new(vec![0.0; coordinates.axes.len()]),
             coordinates,
             search,
-            asked: Slab::new(),
+            asked: Slots::default(),
             asked_points: Vec::new(),
             inexact: Vec::new(),
         }
@@ -152,16 +151,13 @@ impl Transformed {
 
 impl Search for Transformed {
     fn ask(&mut self, x: &mut [f64]) -> Result<Ask, OutOfMemory> {
-        let (place, n) = (self.asked.vacant_key(), self.coordinates.axes.len());
-        if self.asked.len() == self.asked.capacity() && place > 1 << 10 {
-            check_headroom()?;
-        }
+        let (place, n) = (self.asked.next_number(), self.coordinates.axes.len());
         self.asked_points.try_resize(self.asked_points.len().max((place + 1) * n), 0.0)?;
         let u = &mut self.asked_points[place * n..][..n];
         let reply = self.search.ask(u)?;
         let Ask::Point(ticket) = reply else { return Ok(reply) };
         self.coordinates.to_outer(u, x);
-        Ok(Ask::Point(self.asked.insert(ticket)))
+        Ok(Ask::Point(self.asked.insert(ticket)?))
     }
 
     fn tell(&mut self, place: Ticket, _x: &[f64], values: &Values<'_>) -> Result<(), OutOfMemory> {

@@ -1,6 +1,6 @@
 //! Runs of CMA-ES over the whole box, which look past ripples to the funnel below.
 //!
-//! Each run has twice the population of the last, as in the IPOP-CMA-ES of Auger and Hansen. One that only
+//! Each run has twice the population of the last. One that only
 //! returns to a known minimum is evidence that the function has no such structure, and lowers the weight
 //! of the next.
 
