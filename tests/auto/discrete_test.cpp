@@ -43,6 +43,19 @@ TEST(DiscreteVariables, CoupledIntegersReachTheirMinimum) {
     expect_reached(with_kinds({Vector(8, -100), Vector(8, 100), f}, kinds), 1e-20, 4000);
 }
 
+TEST(DiscreteVariables, KinksAcrossWideIntegersAreFollowed) {
+    const auto f = [](agp::Point x) {
+        double sum = 0, partial = 0;
+        for (std::size_t i = 0; i < x.size(); i++) {
+            partial += x[i] - 1234.0 * (i + 2);
+            sum += (i + 1) * std::abs(partial);
+        }
+        return sum;
+    };
+    const std::vector<agp_variable> kinds(4, AGP_VARIABLE_INTEGER);
+    expect_reached(with_kinds({Vector(4, 0), Vector(4, 10000), f}, kinds), 0, 3000);
+}
+
 TEST(DiscreteVariables, EveryCategoryIsJudgedWithItsOwnBestReals) {
     // Each of the 12 labels has its bowl somewhere else, and the deepest may have any label.
     for (int deepest = 0; deepest < 12; deepest++) {

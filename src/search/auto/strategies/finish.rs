@@ -8,6 +8,7 @@
 use super::{Request, Strategy};
 use crate::linalg::norm;
 use crate::local::cmaes::{Cmaes, usual_lambda};
+use crate::local::space::Axis;
 use crate::parameters::{tuned, uses};
 use crate::search::auto::archive::TrialId;
 use crate::search::auto::context::Context;
@@ -47,6 +48,14 @@ pub struct Finish {
     rest: Option<TrialId>,
     /// The best trial of the evolution, if that was the best of all.
     found: Option<TrialId>,
+}
+
+/// The number of variables that a first step of CMA-ES moves: the reals, and the integers with many values.
+fn fine_axes(context: &Context) -> usize {
+    let is_fine = |axis: &&Axis| {
+        axis.is_real() || uses::relaxation() && axis.is_ordered && tuned::near() * axis.levels >= 1.0
+    };
+    context.space.axes.iter().filter(is_fine).count()
 }
 
 /// Points on both sides of `centre`, along random directions among the real axes that have room.
@@ -118,7 +127,7 @@ impl Finish {
                 }
                 Stage::Logarithms
             }
-            Stage::Logarithms if context.minima.is_rough() && context.real_axes.len() > 1 => {
+            Stage::Logarithms if context.minima.is_rough() && fine_axes(context) > 1 => {
                 context.reserve_matrices(6)?;
                 let shape = context.natural_shape(&point);
                 let (sigma, lambda, seed) =

@@ -6,6 +6,7 @@
 
 use super::models::{Models, most_visits};
 use crate::local::lattice::grid::{site, write_point};
+use crate::local::space::Axis;
 use crate::parameters::{tuned, uses};
 use crate::problem::Outcome;
 use crate::search::auto::archive::TrialId;
@@ -36,6 +37,8 @@ pub struct Walk {
     /// The best trial and its key, and its own points since that key changed.
     best: Option<(TrialId, u64)>,
     since_best: usize,
+    /// Its own points since the best trial moved far.
+    since_stride: usize,
     /// A best trial of its own that has had no descent yet, and the length of the step that led there.
     held: Option<(TrialId, f64)>,
     /// The trials from which it has asked for descents, and where those have ended.
@@ -76,7 +79,17 @@ impl Walk {
     fn follow(&mut self, context: &Context, best: TrialId) {
         let grid = &context.assignments.grid;
         let key = grid.key(&site(&context.space, context.archive().point(best)));
-        let is_new = self.best.replace((best, key)).is_none_or(|old| old.1 != key);
+        let old = self.best.replace((best, key));
+        let is_new = old.is_none_or(|old| old.1 != key);
+        // Short moves of integers with many values are like those of reals, and no reason to expect more of the walk.
+        let is_far = |old: TrialId| {
+            let mut pairs = context.point(old).into_iter().zip(context.point(best)).zip(&context.space.axes);
+            let least = |axis: &Axis| if axis.is_ordered { tuned::near() } else { 0.0 };
+            pairs.any(|((a, b), axis)| !axis.is_real() && (a - b).abs() > least(axis))
+        };
+        if is_new && old.is_none_or(|old| is_far(old.0)) {
+            self.since_stride = 0;
+        }
         if is_new {
             (self.idle, self.since_best) = (0, 0);
         }
@@ -138,7 +151,7 @@ impl Strategy for Walk {
         {
             context.send(Message::Descend(Hint::new(best, step)))?;
         }
-        let hope = fading(self.since_best as f64, tuned::spell() * n);
+        let hope = fading(self.since_stride as f64, tuned::spell() * n);
         // Where the global search cannot cover the box, new walks are as likely to gain as runs of CMA-ES.
         let least = if context.is_coverable() { 0.0 } else { tuned::evolution_weight() };
         let weight = (tuned::walk_weight() * (1.0 + coverage(context)) * hope).max(least);
@@ -167,6 +180,7 @@ impl Strategy for Walk {
         let is_last = grid.has_reals() && visits == most_visits(grid) && uses::walk_descents();
         write_point(&context.space, &site, point);
         (self.centre, self.idle, self.since_best) = (Some(centre), self.idle + 1, self.since_best + 1);
+        self.since_stride += 1;
         Ok(Some(Request::new(4 * self.walks + FIRST * usize::from(restarts) + LAST * usize::from(is_last))))
     }
 
@@ -205,6 +219,11 @@ impl Strategy for Walk {
             self.is_closing = is_closing;
         }
         Ok(())
+    }
+
+    /// Short moves earn nothing.
+    fn earns_by_leading(&self) -> bool {
+        self.since_stride <= self.since_best
     }
 
     /// A descent can wait while the assignment keeps changing.
