@@ -28,15 +28,19 @@ class SharedFolder:
     def __init__(self) -> None:
         self._files = _files()
         self._looks_left = _LOOKS
+        self._suspects: set[str] = set()
 
     def rewritten_file(self) -> str | None:
-        """Return the name of a file that was rewritten since the last call. It does so only once."""
+        """Return the name of a file that has been seen rewritten twice. It does so only once."""
         if not self._looks_left:
             return None
         self._looks_left -= 1
         before, self._files = self._files, _files()
         for name, (changed, size) in self._files.items():
             if name in before and changed != before[name][0] and size <= before[name][1]:
-                self._looks_left = 0
-                return name
+                # A file that is being appended to has its new time a moment before its new size.
+                if name in self._suspects:
+                    self._looks_left = 0
+                    return name
+                self._suspects.add(name)
         return None

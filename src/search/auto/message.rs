@@ -10,7 +10,7 @@ pub enum Message {
     Improved(CellId),
     /// A cell has been cut, and this half and the other both have a finished trial.
     Cut(CellId),
-    /// This is the best trial of all, and no strategy [holds](super::strategies::Strategy::holds) it.
+    /// This is the best trial of all, and no strategy [holds](super::strategy::Strategy::holds) it.
     Best(TrialId),
     /// The caller expects this trial to be near a minimum.
     Start(TrialId),

@@ -5,7 +5,7 @@
 //! | --- | --- |
 //! | `scheduler` | carries points and values, and ends the search |
 //! | `portfolio`, `weights` | picks the strategy for each trial, and passes messages on |
-//! | `strategies` | the strategies, and the interface that they implement |
+//! | `strategies`, `strategy` | the strategies, and the interface that they implement |
 //! | `message` | what they tell each other |
 //! | `stop` | when the search has done enough |
 //! | `context`, `minima`, `ruggedness` | what is known of the problem |
@@ -29,6 +29,7 @@ mod ruggedness;
 mod scheduler;
 mod stop;
 mod strategies;
+mod strategy;
 #[cfg(test)]
 mod tests;
 mod weights;

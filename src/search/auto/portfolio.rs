@@ -7,7 +7,8 @@
 use super::archive::TrialId;
 use super::context::Context;
 use super::message::Message;
-use super::strategies::{self, Request, Strategy};
+use super::strategies;
+use super::strategy::{Request, Strategy};
 use super::weights::{coverage, fading};
 use crate::Options;
 use crate::parameters::tuned;
