@@ -100,7 +100,7 @@ TEST(KindsHandle, RefusesBoundsAndNamesThatDoNotFit) {
     ASSERT_EQ(agp_problem_new(3, lower, upper, &problem), AGP_OK);
     EXPECT_REFUSED(agp_problem_set_variable(nullptr, 0, AGP_VARIABLE_REAL, nullptr), "problem is NULL");
     EXPECT_REFUSED(agp_problem_set_variable(problem, 3, AGP_VARIABLE_REAL, nullptr), "i = 3");
-    EXPECT_REFUSED(agp_problem_set_variable(problem, 0, 4, nullptr), "kind = 4");
+    EXPECT_REFUSED(agp_problem_set_variable(problem, 0, 5, nullptr), "kind = 5");
     EXPECT_REFUSED(agp_problem_set_variable(problem, 0, AGP_VARIABLE_LOG, nullptr), "needs positive bounds");
     EXPECT_REFUSED(agp_problem_set_variable(problem, 1, AGP_VARIABLE_INTEGER, nullptr), "no whole number");
     EXPECT_REFUSED(agp_problem_set_variable(problem, 2, AGP_VARIABLE_CATEGORY, nullptr), "2^53");

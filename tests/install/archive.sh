@@ -13,7 +13,7 @@ rm -r packed
 lib=$(dirname "$(find "$prefix" -name libagp.a)")
 if grep -rIlF -e "$checkout" -e "$build" "$prefix"; then fail "these files name the place of the build"; fi
 if [[ $(readelf -d "$lib/libagp.so") == *"$build"* ]]; then fail "libagp.so looks in the build folder"; fi
-grep -A 4 '^==== slab v' "$prefix/share/doc/agp/crate-licences.txt" | grep Copyright ||
+grep -A 4 '^==== bytemuck v' "$prefix/share/doc/agp/crate-licences.txt" | grep Copyright ||
     fail "a linked crate's notice is missing"
 
 for language in C CXX; do

@@ -54,7 +54,7 @@ check_files() {
 }
 
 check_notices() {
-    grep -A 4 '^==== slab v' "$1" | grep Copyright || fail "$1 lacks a linked crate's notice"
+    grep -A 4 '^==== bytemuck v' "$1" | grep Copyright || fail "$1 lacks a linked crate's notice"
 }
 
 # check_library FILE: the shared library, as the Debian package and the binary archive hold it.

@@ -82,7 +82,8 @@ def is_alive(pid):
 
 def pids(folder="."):
     """Return the processes that have left a file named like 123.pid."""
-    return [int(path.stem) for path in Path(folder).rglob("*.pid")]
+    # Unlike rglob, os.walk passes over a trial's folder that is removed meanwhile.
+    return [int(name[:-4]) for _, _, names in os.walk(folder) for name in names if name.endswith(".pid")]
 
 
 def mpi_launch(ranks):
