@@ -181,32 +181,32 @@ pub mod tuned {
         /// One stencil in this many measures the noise.
         noise_period = 10.0; // +0.7
 
-        // Discrete variables.
+        // Discrete variables. These sensitivities are to ±4, from the part `discrete` with `--count 1`.
 
         /// The weight of the walk after a find, over 1 and the global search's.
-        walk_weight = 20.0;
+        walk_weight = 20.0; // +6.3
         /// It starts again after this many trials a variable without a gain.
-        walk_patience = 6.0;
+        walk_patience = 6.0; // -5.4
         /// The share of its moves that are random, so that a wrong model cannot hide a gain.
-        random_share = 0.1;
+        random_share = 0.1; // -2.4
         /// The share of the others that go by a random draw of the model, and not by the likeliest.
-        bold_share = 0.5;
+        bold_share = 0.5; // -2.1
         /// The multiplications that the models may take a trial. One is about a nanosecond.
-        model_work = 600_000.0;
+        model_work = 600_000.0; // +7.1
         /// The trials a variable from which that fades.
-        model_fade = 150.0;
+        model_fade = 150.0; // -1.7
         /// The variance that a product is first expected to have, where a slope's is 1.
-        first_variance = 0.02;
+        first_variance = 0.02; // +2.4
         /// How many weights' worth of evidence a group of terms takes from its class.
-        class_pull = 1.0;
+        class_pull = 1.0; // -2.7
         /// The noise of a model grows as the distance from its anchor to this power.
-        doubt_power = 2.0;
+        doubt_power = 2.0; // +1.2
         /// The highest temperature of the annealing, in the effects of a move.
-        hottest = 0.5;
+        hottest = 0.5; // +7.5
         /// The factor by which one run cools, and the most that it starts cooler.
-        cooling = 0.1;
+        cooling = 0.1; // +2.7
         /// A descent takes an integer as real if its first step spans this many values.
-        relaxed_steps = 5.0;
+        relaxed_steps = 5.0; // -0.3
 
         // CMA-ES.
 
