@@ -17,6 +17,7 @@ use crate::problem::{Domain, Layout, Outcome, PointIndex, Values};
 use crate::search::{Ask, Recommendation, Search, Stop, Ticket};
 use crate::sys::memory::{Grow, OutOfMemory};
 use crate::sys::slots::Slots;
+use crate::sys::workspace;
 
 /// The scout tries after this many failures in a row. Each fruitless try doubles the wait for the next.
 const FAILURES_PER_TRY: usize = 16;
@@ -142,43 +143,8 @@ impl Gate {
         self.hand_out(point, passed, x).map(Some)
     }
 
-    fn hand_out(&mut self, point: Checked, passed: Passed, x: &mut [f64]) -> Result<Ask, OutOfMemory> {
-        x.copy_from_slice(&point.x);
-        let is_new = self.outer.noisy || self.trials.find(x, |_| true).is_none();
-        (self.scout.anchor, self.failures) = (Some(point.x), if is_new { 0 } else { self.failures + 1 });
-        self.passed.insert(passed).map(Ask::Point)
-    }
-
-    /// Gives the method a trial, as the answer to a point of its own or else as an added one.
-    fn pass_on(&mut self, passed: Passed, x: &[f64], values: &Values<'_>) -> Result<(), OutOfMemory> {
-        let (mut numbers, (constraints, rest)) =
-            (passed.before, values.numbers.split_at(values.constraints().len()));
-        [constraints, &passed.after, rest].into_iter().try_for_each(|part| numbers.try_extend(part))?;
-        let told = match values.numbers {
-            [] => &[],
-            _ if self.inner.simultaneous => &numbers[..],
-            _ => self.inner.layout.up_to_violation(&numbers),
-        };
-        if self.trials.find(x, |_| true).is_none() {
-            self.trials.insert(x, 0)?;
-        }
-        let mut inner = Values::new(&self.inner, told);
-        inner.is_repeat = values.is_repeat;
-        match passed.asked {
-            Some((ticket, asked)) => self.search.tell(ticket, &asked, &inner),
-            None => self.search.add(x, &inner, passed.is_start),
-        }
-    }
-
-    /// Where the trial for the method's point `x` was made.
-    fn moved<'a>(&'a self, x: &'a [f64]) -> &'a [f64] {
-        let pair = |row: usize| self.moves[2 * row * x.len()..][..2 * x.len()].split_at(x.len());
-        self.move_index.find(x, |row| pair(row).0 == x).map_or(x, |row| pair(row).1)
-    }
-}
-
-impl Search for Gate {
-    fn ask(&mut self, x: &mut [f64]) -> Result<Ask, OutOfMemory> {
+    /// Writes the next point that passes.
+    fn next(&mut self, x: &mut [f64]) -> Result<Ask, OutOfMemory> {
         while !self.outer.known.has_failed() {
             let has_passed = self.scout.anchor.is_some();
             if self.failures == 0 {
@@ -220,6 +186,47 @@ impl Search for Gate {
             }
         }
         Ok(Ask::Done(Stop::Caller))
+    }
+
+    fn hand_out(&mut self, point: Checked, passed: Passed, x: &mut [f64]) -> Result<Ask, OutOfMemory> {
+        x.copy_from_slice(&point.x);
+        let is_new = self.outer.noisy || self.trials.find(x, |_| true).is_none();
+        (self.scout.anchor, self.failures) = (Some(point.x), if is_new { 0 } else { self.failures + 1 });
+        self.passed.insert(passed).map(Ask::Point)
+    }
+
+    /// Gives the method a trial, as the answer to a point of its own or else as an added one.
+    fn pass_on(&mut self, passed: Passed, x: &[f64], values: &Values<'_>) -> Result<(), OutOfMemory> {
+        let (mut numbers, (constraints, rest)) =
+            (passed.before, values.numbers.split_at(values.constraints().len()));
+        [constraints, &passed.after, rest].into_iter().try_for_each(|part| numbers.try_extend(part))?;
+        let told = match values.numbers {
+            [] => &[],
+            _ if self.inner.simultaneous => &numbers[..],
+            _ => self.inner.layout.up_to_violation(&numbers),
+        };
+        if self.trials.find(x, |_| true).is_none() {
+            self.trials.insert(x, 0)?;
+        }
+        let mut inner = Values::new(&self.inner, told);
+        inner.is_repeat = values.is_repeat;
+        match passed.asked {
+            Some((ticket, asked)) => self.search.tell(ticket, &asked, &inner),
+            None => self.search.add(x, &inner, passed.is_start),
+        }
+    }
+
+    /// Where the trial for the method's point `x` was made.
+    fn moved<'a>(&'a self, x: &'a [f64]) -> &'a [f64] {
+        let pair = |row: usize| self.moves[2 * row * x.len()..][..2 * x.len()].split_at(x.len());
+        self.move_index.find(x, |row| pair(row).0 == x).map_or(x, |row| pair(row).1)
+    }
+}
+
+impl Search for Gate {
+    /// A repair solves a dense problem, whose workspace may be refused.
+    fn ask(&mut self, x: &mut [f64]) -> Result<Ask, OutOfMemory> {
+        workspace::guard(|| self.next(x))
     }
 
     fn tell(&mut self, place: Ticket, x: &[f64], values: &Values<'_>) -> Result<(), OutOfMemory> {
